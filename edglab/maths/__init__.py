@@ -1,0 +1,1 @@
+"""Mathematics: points, bases, samples, operators and the manifold. No files, printing or plots."""

@@ -1,0 +1,115 @@
+"""The manifold of symmetric rank-r matrices, on factors: no n x n array (Section 2.2)."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from edglab.maths.geometry import centre
+from edglab.maths.limits import require_dense
+
+RULES = ("largest", "magnitude")
+
+
+class Symmetric(Protocol):
+    """A symmetric n x n matrix, known by its products with (n, r) arrays."""
+
+    def __matmul__(self, other: np.ndarray, /) -> np.ndarray: ...
+
+
+def kept(values: np.ndarray, rank: int, rule: str) -> np.ndarray:
+    """Which eigenvalues H_r keeps: the "largest", or those of largest "magnitude" as printed."""
+    return np.argsort(-np.abs(values) if rule == "magnitude" else -values, kind="stable")[:rank]
+
+
+@dataclass(frozen=True, eq=False)
+class LowRank:
+    """X = U diag(values) U', where U is (n, r) with orthonormal columns."""
+
+    U: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def from_factor(cls, A: np.ndarray, values: np.ndarray) -> "LowRank":
+        """A diag(values) A' for any (n, r) array A."""
+        Q, R = np.linalg.qr(A)
+        eigenvalues, vectors = np.linalg.eigh((R * values) @ R.T)
+        return cls(Q @ vectors[:, ::-1], eigenvalues[::-1])
+
+    @classmethod
+    def from_points(cls, points: np.ndarray) -> "LowRank":
+        """The Gram matrix of the centred points."""
+        return cls.from_factor(centre(points), np.ones(points.shape[1]))
+
+    def factors(self) -> tuple[np.ndarray, np.ndarray]:
+        """(A, B) such that the matrix is (AB' + BA')/2."""
+        return self.U, self.U * self.values
+
+    def centred(self) -> "LowRank":
+        """J X J: the same distances, about the centroid."""
+        return LowRank.from_factor(centre(self.U), self.values)
+
+    def points(self, dim: int) -> np.ndarray:
+        """Centred (n, dim) coordinates from the largest eigenvalues; a negative one gives a zero column."""
+        top = kept(self.values, dim, "largest")
+        return centre(self.U[:, top] * np.sqrt(self.values[top].clip(0)))
+
+    def norm(self) -> float:
+        """The Frobenius norm."""
+        return float(np.linalg.norm(self.values))
+
+    def distance(self, other: "LowRank") -> float:
+        """|X - Y|_F. A joint QR keeps it accurate to rounding, where expanding the square stops at 1e-8."""
+        return LowRank.from_factor(np.hstack([self.U, other.U]), np.r_[self.values, -other.values]).norm()
+
+    def dense(self) -> np.ndarray:
+        """The n x n matrix, for small n."""
+        require_dense("the Gram matrix", len(self.U), len(self.U))
+        return (self.U * self.values) @ self.U.T
+
+
+@dataclass(frozen=True, eq=False)
+class Tangent:
+    """The tangent vector U core U' + normal U' + U normal', where U' normal = 0."""
+
+    U: np.ndarray
+    core: np.ndarray
+    normal: np.ndarray
+
+    def factors(self) -> tuple[np.ndarray, np.ndarray]:
+        """(A, B) such that the matrix is (AB' + BA')/2."""
+        return self.U, self.U @ self.core + 2 * self.normal
+
+    def squared_norm(self) -> float:
+        """The squared Frobenius norm."""
+        return float(np.vdot(self.core, self.core) + 2 * np.vdot(self.normal, self.normal))
+
+
+def gram_error(estimate: LowRank | np.ndarray, truth: np.ndarray) -> float:
+    """|X_estimate - X|_F / |X|_F, from a factored Gram matrix or from points, against the true points."""
+    X = LowRank.from_points(truth)
+    return X.distance(estimate if isinstance(estimate, LowRank) else LowRank.from_points(estimate)) / X.norm()
+
+
+def tangent_projection(X: LowRank, G: Symmetric) -> Tangent:
+    """P_T G = P_U G + G P_U - P_U G P_U, from the one product G U."""
+    GU = G @ X.U
+    core = X.U.T @ GU
+    return Tangent(X.U, core, GU - X.U @ core)
+
+
+def retract(X: LowRank, direction: Tangent, step: float, rule: str = "largest") -> tuple[LowRank, float]:
+    """H_r(X + step * direction), and its Frobenius distance from X.
+
+    The sum lives in the span of [U, normal], so a QR and a 2r x 2r eigenproblem suffice. Putting U
+    through the QR too keeps the basis orthonormal when ``normal`` loses rank, as it does near a solution.
+    """
+    r = len(X.values)
+    Q, R = np.linalg.qr(np.hstack([X.U, direction.normal]))
+    old, new = R[:, :r], R[:, r:]
+    before = (old * X.values) @ old.T
+    half = (old @ direction.core / 2 + new) @ old.T
+    values, vectors = np.linalg.eigh(before + step * (half + half.T))
+    top = kept(values, r, rule)
+    values, vectors = values[top], vectors[:, top]
+    return LowRank(Q @ vectors, values), float(np.linalg.norm((vectors * values) @ vectors.T - before))

@@ -1,0 +1,107 @@
+"""`solve`: checks the arguments, takes out the units, and hands over to a method."""
+
+import math
+from numbers import Real
+
+import numpy as np
+
+from edglab.errors import InputError, require_choice, require_integer
+from edglab.maths.manifold import RULES, LowRank
+from edglab.maths.observations import Observations
+from edglab.maths.sampling import partition
+from edglab.solvers.descent import descend
+from edglab.solvers.result import Callback, Result
+from edglab.solvers.starts import one_step, resampling
+
+METHODS = ("frame", "dual")
+STARTS = ("one-step", "resampled")
+_ROUNDS = 2  # S in Algorithm 3
+_COHERENCE = 10  # rows are trimmed to sqrt(10 r / n)
+
+
+def solve(
+    obs: Observations,
+    dim: int = 3,
+    method: str = "frame",
+    rank: int | None = None,
+    seed: int = 0,
+    max_iter: int | None = None,
+    tol: float | None = None,
+    *,
+    start: str | None = None,
+    threshold: str | None = None,
+    callback: Callback | None = None,
+) -> Result:
+    """Recover points in ``dim`` dimensions from some of their squared distances.
+
+    Parameters
+    ----------
+    obs : Observations
+        The data. It is not modified.
+    dim : int
+        The dimension of the points, below ``obs.n``.
+    method : str
+        ``"frame"`` (the paper's Algorithm 1) or ``"dual"`` (Algorithm 2).
+    rank : int, optional
+        The rank to work in, from ``dim`` to ``obs.n - 1``. By default ``dim``.
+    seed : int
+        Seeds every random choice: the same call gives the same result.
+    max_iter, tol : optional
+        The stopping rule. By default 1000 iterations, or a relative change of 1e-5.
+    start : str, optional
+        For "frame" and "dual": ``"one-step"`` thresholding (the default), or ``"resampled"``
+        (Algorithm 3 with S = 2, trimming rows to sqrt(10 r / n)).
+    threshold : str, optional
+        For "frame" and "dual": keep the ``"largest"`` eigenvalues (the default, which reproduces the
+        paper's tables) or those of largest ``"magnitude"`` (as the paper prints it).
+    callback : callable, optional
+        Called as ``callback(iteration, gram)`` with each iterate.
+
+    Raises
+    ------
+    InputError
+        Before any work, if an argument cannot be used.
+    """
+    if not isinstance(obs, Observations):
+        raise InputError(f"obs must be an edglab.Observations, not {type(obs).__name__}")
+    require_choice("method", method, METHODS)
+    if require_integer("dim", dim, 1) >= obs.n:
+        raise InputError(f"dim = {dim} must be below the number of points, n = {obs.n}")
+    if rank is not None and require_integer("rank", rank, dim) >= obs.n:
+        raise InputError(f"rank = {rank} must be below the number of points, n = {obs.n}")
+    if max_iter is not None:
+        require_integer("max_iter", max_iter, 0)
+    if tol is not None and not (isinstance(tol, Real) and 0 <= tol < math.inf):
+        raise InputError(f"tol must be a finite number of at least 0, not {tol!r}")
+    start, threshold = "one-step" if start is None else start, "largest" if threshold is None else threshold
+    require_choice("start", start, STARTS)
+    require_choice("threshold", threshold, RULES)
+    rng = np.random.default_rng(require_integer("seed", seed, 0))
+
+    # Work near 1, whatever the units. A power of two changes no digit.
+    unit = math.ldexp(1.0, min(max(math.frexp(obs.squared.max())[1], -1000), 1000))
+    scaled = obs.scaled(1 / unit)
+
+    def watch(iteration: int, X: LowRank) -> None:
+        if callback:
+            callback(iteration, LowRank(X.U, X.values * unit))
+
+    run = descend(
+        scaled,
+        _start(scaled, rank or dim, start, threshold, rng),
+        dual=method == "dual",
+        rule=threshold,
+        max_iter=1000 if max_iter is None else max_iter,
+        tol=1e-5 if tol is None else tol,
+        callback=watch if callback else None,
+    )
+    gram = LowRank(run.gram.U, run.gram.values * unit)
+    too_few = np.flatnonzero(obs.degrees() < min(dim + 1, obs.n - 1))
+    return Result(gram.points(dim), run.converged, run.reason, run.history, too_few, gram)
+
+
+def _start(obs: Observations, rank: int, start: str, rule: str, rng: np.random.Generator) -> LowRank:
+    if start == "one-step":
+        return one_step(obs, rank, rng, rule)
+    groups = partition(obs, _ROUNDS + 1, rng)
+    return list(resampling(groups, rank, math.sqrt(_COHERENCE * rank / obs.n), rng, rule))[-1]
