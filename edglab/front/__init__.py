@@ -1,0 +1,1 @@
+"""Front: the notebook runner, the report and the command line."""

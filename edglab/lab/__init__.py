@@ -1,0 +1,1 @@
+"""Lab: data sets, file readers, sweeps, plots and evidence."""

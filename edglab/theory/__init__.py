@@ -1,0 +1,1 @@
+"""Theory: the bounds of the paper as functions, and measurements of the quantities they bound."""
