@@ -44,6 +44,71 @@ def at_rate(points: np.ndarray, rate: float, rng: np.random.Generator) -> Observ
     return uniform(points, round(rate * pair_count(len(points))), rng)
 
 
+def anchor_roles(n: int, anchors: int = 20) -> tuple[np.ndarray, int, np.ndarray]:
+    """The pseudo-anchors, spaced evenly over 0..n-1; the central anchor; and the mobile nodes.
+
+    The paper does not say which point is central: here it is the middle one of the rest.
+    """
+    if require_integer("the number of anchors", anchors, 1) >= n:
+        raise InputError(f"{anchors} pseudo-anchors and a central anchor need more than {n} points")
+    pseudo = np.linspace(0, n - 1, anchors).round().astype(int)
+    rest = np.setdiff1d(np.arange(n), pseudo)
+    return pseudo, int(rest[len(rest) // 2]), np.delete(rest, len(rest) // 2)
+
+
+def structured(
+    points: np.ndarray, k: int, rate: float, rng: np.random.Generator, anchors: int = 20
+) -> Observations:
+    """The model of Section 6.2, with the roles of `anchor_roles`.
+
+    The central anchor sees every point, two pseudo-anchors see each other with probability ``rate``
+    (the block E), and each mobile node sees ``k`` pseudo-anchors (the block F).
+    """
+    pseudo, central, mobile = anchor_roles(len(points), anchors)
+    if require_integer("k", k, 1) > anchors:
+        raise InputError(f"a mobile node cannot see k = {k} of {anchors} pseudo-anchors")
+    if not 0 <= rate <= 1:
+        raise InputError(f"the rate of the block E must be between 0 and 1, not {rate!r}")
+    block_e = pseudo[np.array(np.triu_indices(anchors, 1))][:, rng.random(pair_count(anchors)) < rate]
+    seen = rng.permuted(np.tile(pseudo, (len(mobile), 1)), axis=1)[:, :k]
+    others = np.r_[pseudo, mobile]
+    i = np.r_[block_e[0], mobile.repeat(k), others]
+    return observe(points, i, np.r_[block_e[1], seen.ravel(), np.full(len(others), central)])
+
+
+def nearest_neighbours(points: np.ndarray, k: int) -> Observations:
+    """Each point with its ``k`` nearest; a pair chosen from both ends counts once."""
+    from scipy.spatial import KDTree
+
+    n = len(points)
+    if require_integer("k", k, 1) >= n:
+        raise InputError(f"{n} points cannot each have k = {k} neighbours")
+    near = KDTree(points).query(points, k + 1)[1]
+    # Among coincident points, a point need not come first in its own list.
+    others = np.argsort(near == np.arange(n)[:, None], axis=1, kind="stable")[:, :k]
+    pairs = np.c_[np.arange(n).repeat(k), np.take_along_axis(near, others, axis=1).ravel()]
+    i, j = np.unique(np.sort(pairs, axis=1), axis=0).T
+    return observe(points, i, j)
+
+
+def within(points: np.ndarray, cutoff: float) -> Observations:
+    """Every pair at a distance of at most ``cutoff``."""
+    from scipy.spatial import KDTree
+
+    if not cutoff > 0:
+        raise InputError(f"the cut-off must be positive, not {cutoff!r}")
+    i, j = KDTree(points).query_pairs(cutoff, output_type="ndarray").T
+    return observe(points, i, j)
+
+
+def with_noise(obs: Observations, level: float, rng: np.random.Generator) -> Observations:
+    """Multiply each distinct pair's plain distance by 1 + level * (a standard Gaussian)."""
+    if not 0 <= level < np.inf:
+        raise InputError(f"the noise level must be a finite number of at least 0, not {level!r}")
+    factors = 1 + level * rng.standard_normal(len(obs.i))
+    return Observations(obs.n, obs.i, obs.j, obs.squared * factors**2, counts=obs.counts)
+
+
 def partition(obs: Observations, groups: int, rng: np.random.Generator) -> list[Observations]:
     """Deal the m samples at random into groups of m // groups each."""
     if obs.m < groups:
