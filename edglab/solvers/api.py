@@ -10,10 +10,11 @@ from edglab.maths.manifold import RULES, LowRank
 from edglab.maths.observations import Observations
 from edglab.maths.sampling import partition
 from edglab.solvers.descent import descend
+from edglab.solvers.lagrangian import COLUMNS, augmented_lagrangian
 from edglab.solvers.result import Callback, Result
 from edglab.solvers.starts import one_step, resampling
 
-METHODS = ("frame", "dual")
+METHODS = ("frame", "dual", "augmented-lagrangian")
 STARTS = ("one-step", "resampled")
 _ROUNDS = 2  # S in Algorithm 3
 _COHERENCE = 10  # rows are trimmed to sqrt(10 r / n)
@@ -41,13 +42,16 @@ def solve(
     dim : int
         The dimension of the points, below ``obs.n``.
     method : str
-        ``"frame"`` (the paper's Algorithm 1) or ``"dual"`` (Algorithm 2).
+        ``"frame"`` (the paper's Algorithm 1), ``"dual"`` (Algorithm 2) or ``"augmented-lagrangian"``
+        (Tasissa and Lai's method, which the paper compares them with).
     rank : int, optional
-        The rank to work in, from ``dim`` to ``obs.n - 1``. By default ``dim``.
+        The rank to work in, from ``dim`` to ``obs.n - 1``. By default ``dim``; for
+        "augmented-lagrangian", 10.
     seed : int
         Seeds every random choice: the same call gives the same result.
     max_iter, tol : optional
-        The stopping rule. By default 1000 iterations, or a relative change of 1e-5.
+        The stopping rule. By default 1000 iterations, or a relative change of 1e-5; for
+        "augmented-lagrangian", 30 updates of the multipliers, or a misfit and a change of 1e-5.
     start : str, optional
         For "frame" and "dual": ``"one-step"`` thresholding (the default), or ``"resampled"``
         (Algorithm 3 with S = 2, trimming rows to sqrt(10 r / n)).
@@ -73,6 +77,8 @@ def solve(
         require_integer("max_iter", max_iter, 0)
     if tol is not None and not (isinstance(tol, Real) and 0 <= tol < math.inf):
         raise InputError(f"tol must be a finite number of at least 0, not {tol!r}")
+    if method not in ("frame", "dual") and (start is not None or threshold is not None):
+        raise InputError(f"start and threshold are options of the methods frame and dual, not of {method}")
     start, threshold = "one-step" if start is None else start, "largest" if threshold is None else threshold
     require_choice("start", start, STARTS)
     require_choice("threshold", threshold, RULES)
@@ -86,15 +92,25 @@ def solve(
         if callback:
             callback(iteration, LowRank(X.U, X.values * unit))
 
-    run = descend(
-        scaled,
-        _start(scaled, rank or dim, start, threshold, rng),
-        dual=method == "dual",
-        rule=threshold,
-        max_iter=1000 if max_iter is None else max_iter,
-        tol=1e-5 if tol is None else tol,
-        callback=watch if callback else None,
-    )
+    if method == "augmented-lagrangian":
+        run = augmented_lagrangian(
+            scaled,
+            rank or min(max(COLUMNS, dim), obs.n - 1),
+            rng,
+            max_iter=30 if max_iter is None else max_iter,
+            tol=1e-5 if tol is None else tol,
+            callback=watch if callback else None,
+        )
+    else:
+        run = descend(
+            scaled,
+            _start(scaled, rank or dim, start, threshold, rng),
+            dual=method == "dual",
+            rule=threshold,
+            max_iter=1000 if max_iter is None else max_iter,
+            tol=1e-5 if tol is None else tol,
+            callback=watch if callback else None,
+        )
     gram = LowRank(run.gram.U, run.gram.values * unit)
     too_few = np.flatnonzero(obs.degrees() < min(dim + 1, obs.n - 1))
     return Result(gram.points(dim), run.converged, run.reason, run.history, too_few, gram)
