@@ -63,15 +63,17 @@ def bound(
     """
     cases = list(cases)
     rows = [(value, limit if isinstance(limit, Bound) else Bound(limit)) for value, limit in cases]
-    rows = [(value, limit) for value, limit in rows if limit.applies and limit.failure < 1]
+    rows = [(value, limit) for value, limit in rows if limit.applies and limit.log_failure < 0]
     _require(rows, claim, f"none of {_instances(len(cases))} meets the hypotheses")
-    measured, limit, failure = np.array([(value, b.value, b.failure) for value, b in rows], dtype=float).T
+    measured, limit, log_failure = np.array(
+        [(value, b.value, b.log_failure) for value, b in rows], dtype=float
+    ).T
     _require(
         np.isfinite(measured).all() and (limit > 0).all(),
         claim,
         "a value is not finite, or a bound not positive",
     )
-    slack = measured / limit
+    slack, failure = measured / limit, np.exp(log_failure)
     over = slack > 1 + ROUNDING
     figures: dict[str, Any] = {"instances": len(rows), "slack": slack.max(), "violations": over.sum()}
     summary = f"{_instances(len(rows))}, worst measured / bound = {slack.max():.3g}"
@@ -86,6 +88,28 @@ def bound(
         summary += f" against {failure.mean():.2g} allowed"
         if high > failure.mean() and holds:
             summary += " (consistent with it; too few trials to establish it)"
+    Evidence(claim, "instances", repair, bool(holds), what, summary, figures).show()
+
+
+def outcome(
+    claim: str, what: str, measured: float, limit: Bound, log_probability: float, *, repair: bool = False
+) -> None:
+    """Check a probabilistic bound against one outcome whose probability is known exactly.
+
+    The bound fails if the outcome breaks it and is likelier than the bound allows failure to be. This
+    reaches probabilities that no number of trials could.
+    """
+    _require(
+        limit.applies and np.isfinite([measured, log_probability]).all(), claim, "a hypothesis is not met"
+    )
+    slack = measured / limit.value
+    holds = slack <= 1 + ROUNDING or log_probability <= limit.log_failure
+    actual, allowed = log_probability / np.log(10), limit.log_failure / np.log(10)
+    summary = (
+        f"measured / bound = {slack:.3g} on an outcome of probability 10^({actual:.4g}), "
+        f"where failure is allowed 10^({allowed:.4g})"
+    )
+    figures = {"instances": 1, "slack": slack, "log10_probability": actual, "log10_allowed": allowed}
     Evidence(claim, "instances", repair, bool(holds), what, summary, figures).show()
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv, stdtrit
+from scipy.special import betaincinv, gammaln, stdtrit
 
 
 def clopper_pearson(events: int, trials: int, confidence: float = 0.95) -> tuple[float, float]:
@@ -18,3 +18,9 @@ def power_law(x: ArrayLike, y: ArrayLike, confidence: float = 0.95) -> tuple[flo
     (slope, _), covariance = np.polyfit(np.log(x), np.log(y), 1, cov=True)
     half = stdtrit(np.size(x) - 2, (1 + confidence) / 2) * np.sqrt(covariance[0, 0])
     return float(slope), float(slope - half), float(slope + half)
+
+
+def log_probability(counts: ArrayLike) -> float:
+    """The logarithm of the probability that uniform sampling gives exactly these counts."""
+    times = np.asarray(counts, dtype=float)
+    return float(gammaln(times.sum() + 1) - gammaln(times + 1).sum() - times.sum() * np.log(times.size))
