@@ -1,5 +1,6 @@
 """The manifold of symmetric rank-r matrices, on factors: no n x n array (Section 2.2)."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -19,7 +20,7 @@ class Symmetric(Protocol):
 
 def kept(values: np.ndarray, rank: int, rule: str) -> np.ndarray:
     """Which eigenvalues H_r keeps: the "largest", or those of largest "magnitude" as printed."""
-    return np.argsort(-np.abs(values) if rule == "magnitude" else -values, kind="stable")[:rank]
+    return (-np.abs(values) if rule == "magnitude" else -values).argsort(kind="stable")[:rank]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,7 @@ class LowRank:
 
     def norm(self) -> float:
         """The Frobenius norm."""
-        return float(np.linalg.norm(self.values))
+        return math.hypot(*self.values.tolist())
 
     def distance(self, other: "LowRank") -> float:
         """|X - Y|_F. A joint QR keeps it accurate to rounding, where expanding the square stops at 1e-8."""
@@ -104,12 +105,21 @@ def retract(X: LowRank, direction: Tangent, step: float, rule: str = "largest") 
     The sum lives in the span of [U, normal], so a QR and a 2r x 2r eigenproblem suffice. Putting U
     through the QR too keeps the basis orthonormal when ``normal`` loses rank, as it does near a solution.
     """
+    # On a protein, NumPy's wrappers of these three routines cost more than their arithmetic.
+    from scipy.linalg.lapack import dgeqrf, dorgqr, dsyev
+
     r = len(X.values)
-    Q, R = np.linalg.qr(np.hstack([X.U, direction.normal]))
+    span = np.concatenate([X.U.T, direction.normal.T]).T
+    reflectors, scales, _, _ = dgeqrf(span)
+    Q = dorgqr(reflectors[:, : len(scales)], scales, overwrite_a=True)[0]
+    R = Q.T @ span
     old, new = R[:, :r], R[:, r:]
     before = (old * X.values) @ old.T
     half = (old @ direction.core / 2 + new) @ old.T
-    values, vectors = np.linalg.eigh(before + step * (half + half.T))
+    values, vectors, failed = dsyev(before + step * (half + half.T))
+    if failed:
+        raise np.linalg.LinAlgError("the retraction's eigenvalues did not converge")
     top = kept(values, r, rule)
-    values, vectors = values[top], vectors[:, top]
-    return LowRank(Q @ vectors, values), float(np.linalg.norm((vectors * values) @ vectors.T - before))
+    values, vectors = values[top], vectors.take(top, axis=1)
+    move = (vectors * values) @ vectors.T - before
+    return LowRank(Q @ vectors, values), math.sqrt(np.vdot(move, move))
