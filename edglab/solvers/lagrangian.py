@@ -70,15 +70,17 @@ def augmented_lagrangian(
     *,
     max_iter: int = 30,
     tol: float = 1e-5,
+    unit: float | None = None,
     callback: Callback | None = None,
 ) -> Run:
     """Alternate descent in P with updates of the multipliers; each update is one iteration.
 
-    With distances scaled to a largest value of 1, it stops when the penalty term and the relative
-    change of the total energy are both below ``tol``. A repeated pair is one constraint.
+    It stops when the penalty term and the relative change of the total energy are both below ``tol``.
+    A repeated pair is one constraint. Squared distances are divided by ``unit``, by default the largest
+    of them. That choice matters: the trace grows with the units, and the penalty with their square.
     """
-    unit = float(obs.squared.max())
-    if unit == 0:
+    unit = unit or float(obs.squared.max())
+    if not obs.squared.any():
         return Run(LowRank.from_points(np.zeros((obs.n, columns))), True, "all the points coincide", [])
     squared = obs.squared / unit
     P, multipliers, energy = rng.random((obs.n, columns)), np.zeros(len(squared)), np.inf
