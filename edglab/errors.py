@@ -1,11 +1,32 @@
-"""The one error that bad input raises, and the argument checks that every layer shares."""
+"""The error that bad input raises, and the argument checks that every layer shares."""
 
 from collections.abc import Collection
 from numbers import Integral
 
+import numpy as np
+
 
 class InputError(ValueError):
     """The input cannot be used. The message names the cause; the command line prints it and exits 2."""
+
+
+class DisconnectedError(InputError):
+    """No distance links some groups of points. ``groups`` holds their indices, the largest group first."""
+
+    def __init__(self, groups: list[np.ndarray]) -> None:
+        super().__init__(groups)
+        self.groups = groups
+
+    def __str__(self) -> str:
+        named = [
+            f"{len(group):,} points ({', '.join(map(str, group[:5]))}{', ...' * (len(group) > 5)})"
+            for group in self.groups[:5]
+        ]
+        return (
+            f"the points fall into {len(self.groups):,} groups with no distance between them: "
+            f"{'; '.join(named)}{'; ...' * (len(self.groups) > 5)}. "
+            "Solve each group by itself, or add distances that link them"
+        )
 
 
 def require_integer(name: str, value: object, least: int) -> int:

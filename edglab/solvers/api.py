@@ -6,15 +6,16 @@ from numbers import Real
 import numpy as np
 
 from edglab.errors import InputError, require_choice, require_integer
+from edglab.maths import kernels
 from edglab.maths.manifold import RULES, LowRank
 from edglab.maths.observations import Observations
 from edglab.maths.sampling import partition
 from edglab.solvers.descent import descend
 from edglab.solvers.lagrangian import COLUMNS, augmented_lagrangian
-from edglab.solvers.result import Callback, Result
+from edglab.solvers.result import Callback, Pair, Result
 from edglab.solvers.starts import one_step, resampling
 
-METHODS = ("frame", "dual", "augmented-lagrangian")
+METHODS = ("auto", "frame", "dual", "augmented-lagrangian")
 STARTS = ("one-step", "resampled")
 _ROUNDS = 2  # S in Algorithm 3
 _COHERENCE = 10  # rows are trimmed to sqrt(10 r / n)
@@ -23,12 +24,13 @@ _COHERENCE = 10  # rows are trimmed to sqrt(10 r / n)
 def solve(
     obs: Observations,
     dim: int = 3,
-    method: str = "frame",
+    method: str = "auto",
     rank: int | None = None,
     seed: int = 0,
     max_iter: int | None = None,
     tol: float | None = None,
     *,
+    robust: bool = False,
     start: str | None = None,
     threshold: str | None = None,
     callback: Callback | None = None,
@@ -42,16 +44,21 @@ def solve(
     dim : int
         The dimension of the points, below ``obs.n``.
     method : str
-        ``"frame"`` (the paper's Algorithm 1), ``"dual"`` (Algorithm 2) or ``"augmented-lagrangian"``
-        (Tasissa and Lai's method, which the paper compares them with).
+        ``"auto"`` (ours: exact where the data is, with a diagnosis), ``"frame"`` (the paper's
+        Algorithm 1), ``"dual"`` (Algorithm 2) or ``"augmented-lagrangian"`` (Tasissa and Lai's method,
+        which the paper compares them with).
     rank : int, optional
         The rank to work in, from ``dim`` to ``obs.n - 1``. By default ``dim``; for
-        "augmented-lagrangian", 10.
+        "augmented-lagrangian", 10; "auto" starts in ``dim + 3`` and ends in ``dim``.
     seed : int
         Seeds every random choice: the same call gives the same result.
     max_iter, tol : optional
         The stopping rule. By default 1000 iterations, or a relative change of 1e-5; for
         "augmented-lagrangian", 30 updates of the multipliers, or a misfit and a change of 1e-5.
+        "auto" sets its own limits and goes on to rounding error, unless ``tol`` names an RMS misfit,
+        relative to the cloud's radius, that is good enough.
+    robust : bool
+        For "auto": set aside the readings that are grossly wrong, and fit the rest.
     start : str, optional
         For "frame" and "dual": ``"one-step"`` thresholding (the default), or ``"resampled"``
         (Algorithm 3 with S = 2, trimming rows to sqrt(10 r / n)).
@@ -64,7 +71,8 @@ def solve(
     Raises
     ------
     InputError
-        Before any work, if an argument cannot be used.
+        Before any work, if an argument cannot be used. "auto" raises its subclass
+        `edglab.errors.DisconnectedError` for groups of points with no distance between them.
     """
     if not isinstance(obs, Observations):
         raise InputError(f"obs must be an edglab.Observations, not {type(obs).__name__}")
@@ -79,6 +87,12 @@ def solve(
         raise InputError(f"tol must be a finite number of at least 0, not {tol!r}")
     if method not in ("frame", "dual") and (start is not None or threshold is not None):
         raise InputError(f"start and threshold are options of the methods frame and dual, not of {method}")
+    if not isinstance(robust, bool | np.bool_):
+        raise InputError(f"robust must be True or False, not {robust!r}")
+    if robust and method != "auto":
+        raise InputError(f"robust is an option of the method auto, not of {method}")
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {type(callback).__name__}")
     start, threshold = "one-step" if start is None else start, "largest" if threshold is None else threshold
     require_choice("start", start, STARTS)
     require_choice("threshold", threshold, RULES)
@@ -92,7 +106,20 @@ def solve(
         if callback:
             callback(iteration, LowRank(X.U, X.values * unit))
 
-    if method == "augmented-lagrangian":
+    if method == "auto":
+        from edglab.solvers.auto import LIFT, auto
+
+        run, (loose, uniqueness) = auto(
+            scaled,
+            dim,
+            rank or dim + LIFT,
+            rng,
+            robust=robust,
+            max_iter=max_iter,
+            tol=tol or 0.0,
+            callback=watch if callback else None,
+        )
+    elif method == "augmented-lagrangian":
         run = augmented_lagrangian(
             scaled,
             rank or min(max(COLUMNS, dim), obs.n - 1),
@@ -112,8 +139,27 @@ def solve(
             callback=watch if callback else None,
         )
     gram = LowRank(run.gram.U, run.gram.values * unit)
-    too_few = np.flatnonzero(obs.degrees() < min(dim + 1, obs.n - 1))
-    return Result(gram.points(dim), run.converged, run.reason, run.history, too_few, gram)
+    if method != "auto":
+        loose = obs.degrees() < min(dim + 1, obs.n - 1)
+        uniqueness = "not unique" if loose.any() else "not checked"
+    points, undetermined = gram.points(dim), np.flatnonzero(loose)
+    residual, worst = _misfit(obs, points)
+    return Result(
+        points, run.converged, run.reason, run.history, undetermined, gram, residual, worst, uniqueness
+    )
+
+
+def _misfit(obs: Observations, points: np.ndarray) -> tuple[float, list[Pair]]:
+    """The RMS error of the plain distances over all readings, and the ten worst readings."""
+    i, j, squared, counts = obs.readings
+    P = np.ascontiguousarray(points)
+    given, fitted = np.sqrt(squared), np.sqrt(kernels.difference_products(i, j, P, P, kernels.width_of(P)))
+    errors = np.abs(fitted - given)
+    worst = np.argpartition(-errors, min(10, len(errors)) - 1)[:10]
+    worst = worst[np.argsort(-errors[worst], kind="stable")]
+    top = errors[worst[0]] or 1.0  # squaring errors in extreme units would overflow
+    rms = top * np.sqrt(counts @ (errors / top) ** 2 / obs.m)
+    return float(rms), [Pair(int(i[k]), int(j[k]), float(given[k]), float(fitted[k])) for k in worst]
 
 
 def _start(obs: Observations, rank: int, start: str, rule: str, rng: np.random.Generator) -> LowRank:

@@ -28,6 +28,15 @@ class Run(NamedTuple):
     history: list[Step]
 
 
+class Pair(NamedTuple):
+    """One reading: its two points, the plain distance given, and the one between the fitted points."""
+
+    i: int
+    j: int
+    given: float
+    fitted: float
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The outcome of `solve`.
@@ -46,6 +55,13 @@ class Result:
         The indices of the points that the data cannot fix.
     gram : LowRank
         The last iterate at its full rank, as ``gram.U`` and ``gram.values``.
+    residual : float
+        The root mean square of fitted minus given plain distance over all readings, in the data's units.
+    worst_pairs : list
+        Up to ten ``(i, j, given, fitted)`` named tuples of plain distances, the worst first.
+    uniqueness : str
+        ``"unique"`` if the fitted distances are shown to allow no other shape, ``"not unique"`` if they
+        allow one, or else ``"not checked"``. Only the method "auto" can show the first.
     """
 
     points: np.ndarray = field(repr=False)
@@ -54,3 +70,6 @@ class Result:
     history: list[Step] = field(repr=False)
     undetermined: np.ndarray
     gram: LowRank = field(repr=False)
+    residual: float
+    worst_pairs: list[Pair] = field(repr=False)
+    uniqueness: str

@@ -1,0 +1,74 @@
+"""The graph whose edges are the observed pairs, as a symmetric SciPy CSR array."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from edglab.maths.geometry import centre
+
+
+def adjacency(n: int, i: np.ndarray, j: np.ndarray, lengths: np.ndarray | None = None) -> csr_array:
+    """The graph of the distinct pairs (i, j). A zero length is kept as an edge."""
+    values = np.ones(len(i)) if lengths is None else np.maximum(lengths, 1e-300)
+    upper = csr_array((values, (i, j)), shape=(n, n))
+    return upper + upper.T
+
+
+def edges(graph: csr_array) -> tuple[np.ndarray, np.ndarray]:
+    """Each edge once, as int32 arrays i < j."""
+    i = np.arange(graph.shape[0], dtype=np.int32).repeat(np.diff(graph.indptr))
+    upper = i < graph.indices
+    return i[upper], graph.indices[upper].astype(np.int32)
+
+
+def groups(graph: csr_array) -> list[np.ndarray]:
+    """The connected sets of two points or more, the largest first."""
+    # On a symmetric graph "strong" gives the same sets, and spares SciPy a transpose.
+    labels = csgraph.connected_components(graph, connection="strong")[1]
+    linked = np.flatnonzero(np.diff(graph.indptr))
+    linked = linked[np.argsort(labels[linked], kind="stable")]
+    found = np.split(linked, np.flatnonzero(np.diff(labels[linked])) + 1)
+    return sorted(found, key=lambda group: (-len(group), group[0]))
+
+
+def neighbours(graph: csr_array, point: int) -> np.ndarray:
+    """The points at a known distance from this one."""
+    return graph.indices[graph.indptr[point] : graph.indptr[point + 1]]
+
+
+def densest_first(graph: csr_array, point: int) -> Iterator[int]:
+    """The points, from this one on, each with the most neighbours among those before it."""
+    links = np.zeros(graph.shape[0], np.int32)
+    for _ in range(len(links)):
+        yield point
+        links[point] = -len(links)
+        links[neighbours(graph, point)] += 1
+        point = int(links.argmax())
+
+
+def is_local(graph: csr_array) -> bool:
+    """Whether crossing the graph takes many more hops than crossing a random one of its size."""
+    n, hops = graph.shape[0], 0
+    order, parents = csgraph.breadth_first_order(graph, 0)
+    point = order[-1]
+    while point:
+        point, hops = parents[point], hops + 1
+    return hops > 1.5 + 1.3 * np.log(n) / np.log(max(graph.nnz / n, 2))
+
+
+def path_embedding(graph: csr_array, rank: int, rng: np.random.Generator) -> np.ndarray:
+    """(n, rank) points whose distances resemble the shortest paths to a few well-spread landmarks.
+
+    This is landmark MDS: classical MDS on the landmarks, then every point placed by least squares.
+    """
+    paths = [csgraph.dijkstra(graph, indices=rng.integers(graph.shape[0]))]
+    nearest, landmarks = paths[0], [int(paths[0].argmin())]
+    for _ in range(min(2 * rank + 8, graph.shape[0]) - 1):
+        landmarks.append(int(nearest.argmax()))
+        paths.append(csgraph.dijkstra(graph, indices=landmarks[-1]))
+        nearest = np.minimum(nearest, paths[-1])
+    products = -centre(centre(np.array(paths) ** 2).T) / 2
+    values, vectors = np.linalg.eigh(centre(products[landmarks]))
+    top = np.flatnonzero(values > 1e-6 * values[-1])[::-1][:rank]
+    return np.pad(products @ (vectors[:, top] / np.sqrt(values[top])), [(0, 0), (0, rank - len(top))])
