@@ -4,10 +4,23 @@ The names in ``__all__`` and the ``edglab`` command are the public surface. The 
 the notebooks, ship with them, and may change in any release.
 """
 
+from typing import TYPE_CHECKING, Any
+
 from edglab.errors import InputError
 from edglab.maths.observations import Observations
 from edglab.solvers.api import solve
 from edglab.solvers.result import Result
 
-__all__ = ["InputError", "Observations", "Result", "solve"]
+if TYPE_CHECKING:
+    from edglab.lab.reading.sources import read_distances
+
+__all__ = ["InputError", "Observations", "Result", "read_distances", "solve"]
 __version__ = "0.1.0"
+
+
+def __getattr__(name: str) -> Any:
+    if name != "read_distances":
+        raise AttributeError(f"module 'edglab' has no attribute {name!r}")
+    from edglab.lab.reading.sources import read_distances  # it needs pandas, which is slow to load
+
+    return read_distances

@@ -7,10 +7,15 @@ import numpy as np
 from edglab.errors import InputError
 
 
-def read_atoms(path: Path, *, hetero: bool = False) -> tuple[list[str], np.ndarray]:
+def is_structure(path: Path) -> bool:
+    """Whether the file is named as a PDB or mmCIF file, compressed or not."""
+    return path.name.lower().removesuffix(".gz").endswith((".pdb", ".ent", ".cif", ".mmcif"))
+
+
+def read_atoms(path: Path, *, hetero: bool = False, name: str | None = None) -> tuple[list[str], np.ndarray]:
     """Labels (chain/residue/atom) and coordinates of the first model, one location an atom.
 
-    ``hetero`` adds the HETATM records: waters and ligands.
+    ``hetero`` adds the HETATM records: waters and ligands. ``name`` keeps only the atoms so named.
     """
     import gemmi
 
@@ -21,9 +26,9 @@ def read_atoms(path: Path, *, hetero: bool = False) -> tuple[list[str], np.ndarr
     structure.remove_alternative_conformations()
     labels, points = [], []
     for site in structure[0].all() if len(structure) else []:
-        if hetero or site.residue.het_flag != "H":
+        if (hetero or site.residue.het_flag != "H") and name in (None, site.atom.name):
             labels.append(f"{site.chain.name}/{site.residue.name}{site.residue.seqid}/{site.atom.name}")
             points.append(site.atom.pos.tolist())
     if not points:
-        raise InputError(f"{path} holds no atoms")
+        raise InputError(f"{path} holds no atoms" + (f" named {name}" if name else ""))
     return labels, np.array(points)

@@ -1,0 +1,118 @@
+"""`edglab solve`: from a file of distances to labelled coordinates and a diagnosis."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from edglab.errors import InputError
+from edglab.lab import files
+
+_PICTURES = (".png", ".pdf", ".svg")
+_READING = ("squared", "layout", "columns", "zeros", "decimal", "encoding", "atoms", "cutoff")
+_QUIET_SECONDS = 2  # shorter work shows no progress
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's flags."""
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="a pair list or a matrix (text, .npy, .npz), or a structure")
+    add("--dim", type=int, required=True, metavar="N", help="the dimension of the points")
+    add(
+        "-o", "--output", type=Path, metavar="CSV", help="where the coordinates go (default: standard output)"
+    )
+    add("--plot", type=Path, metavar="PICTURE", help="draw the points and the fit, as .png, .pdf or .svg")
+    add("--squared", action="store_true", help="the values are squared distances")
+    add("--robust", action="store_true", help="some readings may be grossly wrong")
+    add("--anchors", type=Path, metavar="CSV", help="known positions, whose frame the output takes")
+    add("--mark-undetermined", action="store_true", help="add a last column `determined`, of 1 or 0")
+    add = parser.add_argument_group("reading the file (detected unless given)").add_argument
+    add("--layout", choices=("pairs", "matrix"), help="what the table is")
+    add("--columns", metavar="FROM,TO,DISTANCE", help="a pair list's columns, by name or counted from 1")
+    add("--zeros", choices=("coincide", "missing"), help="what a 0 between two points means")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1251 or shift_jis")
+    add = parser.add_argument_group("structures (.pdb, .cif)").add_argument
+    add("--atoms", metavar="NAME", help="keep only the atoms of this name, such as CA")
+    add(
+        "--cutoff", type=float, metavar="ANGSTROMS", help="the longest distance (default: 6; 12 with --atoms)"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Read, solve, write and report. Return 0, or 1 if the solver did not converge."""
+    _check_destinations(arguments)
+    from tqdm import tqdm
+
+    from edglab.lab import coordinates, diagnosis
+    from edglab.lab.reading.sources import read_distances
+    from edglab.lab.recovery import recover
+
+    report = sys.stdout if arguments.output else sys.stderr
+    with _plain_warnings():
+        distances = read_distances(arguments.file, **{name: getattr(arguments, name) for name in _READING})
+        _say(diagnosis.describe({"Read": distances.notes}), report)
+        anchors = arguments.anchors and coordinates.read_anchors(
+            arguments.anchors, arguments.dim, encoding=arguments.encoding, decimal=arguments.decimal
+        )
+        pace = 0.2 if sys.stderr.isatty() else _QUIET_SECONDS  # a log needs fewer lines than a terminal
+        shape = "Solving       iteration {n}, {elapsed}"
+        with tqdm(delay=_QUIET_SECONDS, mininterval=pace, miniters=1, bar_format=shape) as progress:
+            recovery = recover(
+                distances,
+                arguments.dim,
+                robust=arguments.robust,
+                anchors=anchors,
+                callback=lambda *_: progress.update(),
+            )
+        table = recovery.table()
+        if arguments.mark_undetermined:
+            table["determined"] = 1
+            table.iloc[recovery.result.undetermined, -1] = 0
+        if arguments.output:
+            files.write(arguments.output, coordinates.to_csv(table))
+        else:
+            sys.stdout.buffer.write(coordinates.to_csv(table))
+            sys.stdout.flush()
+        if arguments.plot:
+            with files.replacing(arguments.plot) as scratch:
+                diagnosis.figure(recovery).savefig(scratch, dpi=150, format=arguments.plot.suffix[1:].lower())
+        written = [str(path) for path in (arguments.output, arguments.plot) if path]
+        _say(diagnosis.describe(diagnosis.findings(recovery) | {"Wrote": written}), report)
+    return 0 if recovery.result.converged else 1
+
+
+def _check_destinations(arguments: argparse.Namespace) -> None:
+    """Refuse, before any work, an output that cannot be written or that would replace an input."""
+    if arguments.plot and arguments.plot.suffix.lower() not in _PICTURES:
+        raise InputError(f"--plot {arguments.plot} must end in one of {', '.join(_PICTURES)}")
+    taken = [path.resolve() for path in (arguments.file, arguments.anchors) if path]
+    for path in filter(None, (arguments.output, arguments.plot)):
+        if path.resolve() in taken:
+            raise InputError(f"{path} would replace another file of this command: choose another name")
+        if path.exists() and not path.is_file():
+            raise InputError(f"cannot write {path}: it is a folder or a device, not a file")
+        folder = next(parent for parent in path.resolve().parents if parent.exists())
+        if not (folder.is_dir() and os.access(folder, os.W_OK)):
+            raise InputError(f"cannot write {path}: {folder} is not a folder that you may write in")
+        taken.append(path.resolve())
+
+
+def _say(text: str, stream: TextIO) -> None:
+    """Print, even where the console's code page lacks a label's letters."""
+    encoding = stream.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Show each warning as one line, without its source code."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the plot shows an empty box
+        warnings.showwarning = lambda message, *_, **__: _say(f"{'Warning':<14}{message}", sys.stderr)
+        yield

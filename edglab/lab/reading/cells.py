@@ -1,0 +1,108 @@
+"""A table of text cells, and the numbers in them as different locales write them."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from edglab.errors import InputError
+
+_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "--", "–", "—", "?", ".", "\\n"}
+_SPACERS = " '’\u00a0\u202f\u2009"  # what may stand between thousands, whatever the decimal mark
+
+
+def _grammar(mark: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"(?:[1-9]\d{{0,2}}(?:[{thousands}{_SPACERS}]\d{{3}})+|\d+)"
+    return re.compile(
+        rf"[-+−]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?|[-+]?(?i:inf|infinity)"
+    )
+
+
+_NUMBER = {".": _grammar(".．", ","), ",": _grammar(",", ".")}
+_TO_PYTHON = {
+    ".": str.maketrans("−．", "-.", "," + _SPACERS),
+    ",": str.maketrans("−,", "-.", "." + _SPACERS),
+}
+
+
+def shown(text: object) -> str:
+    """A user's text for a message: as it is, unless it is very long or would upset a terminal."""
+    text = str(text)
+    text = text if len(text) <= 60 else text[:57] + "..."
+    return text if text.isprintable() else repr(text)
+
+
+def is_missing(cell: str) -> bool:
+    """Whether the cell says "not observed"."""
+    return cell.lower() in _MISSING
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either decimal mark."""
+    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+
+
+def is_text(cell: str) -> bool:
+    """Whether the cell is neither a number nor missing."""
+    return not (is_number(cell) or is_missing(cell))
+
+
+def number(cell: str, marks: str = ".,") -> float:
+    """The cell's value with the first of ``marks`` that fits as the decimal mark, or else NaN."""
+    for mark in marks:
+        if _NUMBER[mark].fullmatch(cell):
+            return float(cell.translate(_TO_PYTHON[mark]))
+    return np.nan
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Stripped strings in rows and columns, with each row's number in the source."""
+
+    text: np.ndarray
+    rows: np.ndarray
+    delimiter: str = ""
+    decimal: str | None = None
+
+    def part(self, rows: slice | np.ndarray, columns: slice | list[int] = slice(None)) -> "Cells":
+        """Some of the rows and columns."""
+        return Cells(self.text[rows][:, columns], self.rows[rows], self.delimiter, self.decimal)
+
+    def numbers(self, notes: list[str]) -> np.ndarray:
+        """The values, NaN where missing. Text is refused, with its row."""
+        flat = self.text.ravel()
+        mark = self.decimal or self._decimal_mark(flat)
+        if mark == ",":
+            notes.append("The decimal mark is a comma.")
+        values = np.fromiter((number(cell, mark) for cell in flat), float, len(flat))
+        for k in np.flatnonzero(np.isnan(values) & (flat != "")):
+            if not is_missing(flat[k]):
+                hint = f" with the decimal mark '{mark}' (see --decimal)" if is_number(flat[k]) else ""
+                raise InputError(f"{self._place(int(k))} is not a number{hint}")
+        return values.reshape(self.text.shape)
+
+    def _place(self, k: int) -> str:
+        return f"row {self.rows[k // self.text.shape[1]]}: '{shown(self.text.flat[k])}'"
+
+    def _decimal_mark(self, flat: np.ndarray) -> str:
+        """The mark that the first telling cell has. 1,234 and 1.234 tell nothing."""
+        unsure = None
+        for k, cell in enumerate(flat):
+            if "," in cell or "." in cell:
+                fits = [mark for mark in ".," if _NUMBER[mark].fullmatch(cell)]
+                if len(fits) == 1:
+                    return fits[0]
+                if fits and (unsure is None or ("," in cell and "," not in flat[unsure])):
+                    unsure = k
+        if unsure is None:
+            return "."
+        # Semicolons go with decimal commas. There, 1.234 beside 817 may well be a thousand and more.
+        comma, semicolons = "," in flat[unsure], self.delimiter == ";"
+        if comma and semicolons:
+            return ","
+        if not comma and not (semicolons and any(cell.isdigit() and cell.strip("0") for cell in flat)):
+            return "."
+        raise InputError(
+            f"{self._place(unsure)} may have a decimal mark or a thousands separator: "
+            "give the decimal mark with --decimal . or --decimal ,"
+        )
