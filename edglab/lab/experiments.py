@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from edglab.errors import InputError
-from edglab.lab import datasets, files, paper, store, sweep
+from edglab.lab import check, datasets, files, paper, store, sweep
 from edglab.lab.trials import SOLVER_SETTINGS, recovery
 from edglab.maths.geometry import degrees_of_freedom, pair_count
 
@@ -89,23 +89,39 @@ class Study:
             )
         return trials.iloc[[rows[key] for key in wanted]].reset_index(drop=True)
 
-    def recheck(
-        self, trials: pd.DataFrame, by: Sequence[str], value: str, trial: sweep.Trial = recovery
-    ) -> pd.DataFrame:
+    def recheck(self, trials: pd.DataFrame, by: Sequence[str], trial: sweep.Trial = recovery) -> pd.DataFrame:
         """Run again one trial from each group of ``by``, chosen by the seed, with no journal.
 
-        The new outcomes come with the old ``value`` as ``before``, and with ``factor``, the larger of
-        the two over the smaller. On stand-ins there is nothing to compare, and both are left out.
+        Each new outcome comes with the old one, as in ``rmse`` and ``rmse_before``. On stand-ins there
+        is nothing to compare, and the old ones are left out.
         """
-        sample = trials.groupby(list(by), dropna=False, sort=False).sample(random_state=self.seed % 2**32)
+        sample = trials.sample(frac=1, random_state=np.random.default_rng(self.seed))
+        sample = sample.drop_duplicates(list(by)).sort_index()
         sample.attrs = trials.attrs
         again = self.run("recheck", cases_of(sample), trial, seed=trials.attrs["seed"])
-        if errors := list(again["error"].dropna()):
-            raise AssertionError(f"a trial of {trials.attrs['name']} raised when run again: {errors[0]}")
         if again.attrs["data"] != "stand-in":
-            again["before"] = sample[value].to_numpy()
-            again["factor"] = np.maximum(again[value] / again["before"], again["before"] / again[value])
+            for column in sample.columns.difference(trials.attrs["settings"]):
+                again[f"{column}_before"] = sample[column].to_numpy()
         return again
+
+
+def record(claim: str, again: pd.DataFrame, value: str, factor: float = 2) -> None:
+    """Make the trials of `Study.recheck` this run's evidence, or raise if they contradict the old ones.
+
+    They must draw as many pairs as before, and give ``value`` to within ``factor``: another processor
+    rounds differently, which can move the iteration at which a run stops.
+    """
+    if errors := list(again["error"].dropna()):
+        raise AssertionError(f"claim {claim}: a trial raised {errors[0]}")
+    figures = {"trials": len(again), f"median_{value}": float(again[value].median())}
+    if f"{value}_before" in again:
+        ratios = again[value] / again[f"{value}_before"]
+        differs = ~within(ratios, factor) | (again["pairs"] != again["pairs_before"])
+        if differs.any():
+            rows = again[differs].dropna(axis="columns", how="all").to_string(index=False)
+            raise AssertionError(f"claim {claim}: these trials no longer give the stored results\n{rows}")
+        figures["worst_factor_from_before"] = float(np.maximum(ratios, 1 / ratios).max())
+    check.measurement(claim, "trials run again just now", **figures)
 
 
 def beside_paper(table: int, trials: pd.DataFrame) -> pd.DataFrame:

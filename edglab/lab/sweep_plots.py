@@ -22,13 +22,14 @@ LABELS = {
 }
 
 
-def show(fig: Figure, name: str, trials: pd.DataFrame) -> None:
+def show(fig: Figure, name: str, *sweeps: pd.DataFrame) -> None:
     """`plots.show`, with a footnote that says whether the trials are stored or new."""
-    fig.supxlabel(experiments.origin(trials), color=plots.GREY, size=8, x=0.995, ha="right")
+    fig.supxlabel("\n".join(map(experiments.origin, sweeps)), color=plots.GREY, size=8, x=0.995, ha="right")
     plots.show(fig, name)
 
 
-def _ticks(ax: Axes, values: Sequence[float]) -> None:
+def ticks(ax: Axes, values: Sequence[float]) -> None:
+    """Mark the x axis at these values only."""
     ax.set_xticks(values, [f"{value:g}" for value in values])
     ax.set_xticks([], minor=True)
 
@@ -58,7 +59,7 @@ def spread(
     levels = sorted(trials[x].unique())
     ax.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(value, value), yscale="log")
     ax.set_xscale("log" if levels[-1] > 8 * levels[0] > 0 else "linear")
-    _ticks(ax, levels)
+    ticks(ax, levels)
 
 
 def legend(fig: Figure, *, paper: bool = False) -> None:
