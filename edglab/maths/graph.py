@@ -1,11 +1,13 @@
 """The graph whose edges are the observed pairs, as a symmetric SciPy CSR array."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
+from scipy.sparse import csgraph, csr_array, eye_array
 
 from edglab.maths.geometry import centre
+
+Solver = Callable[[np.ndarray], np.ndarray]
 
 
 def adjacency(n: int, i: np.ndarray, j: np.ndarray, lengths: np.ndarray | None = None) -> csr_array:
@@ -47,14 +49,21 @@ def densest_first(graph: csr_array, point: int) -> Iterator[int]:
         point = int(links.argmax())
 
 
-def is_local(graph: csr_array) -> bool:
-    """Whether crossing the graph takes many more hops than crossing a random one of its size."""
-    n, hops = graph.shape[0], 0
+def hops(graph: csr_array) -> int:
+    """How many edges lead from point 0 to the furthest point: at least half the graph's diameter."""
     order, parents = csgraph.breadth_first_order(graph, 0)
-    point = order[-1]
+    point, count = order[-1], 0
     while point:
-        point, hops = parents[point], hops + 1
-    return hops > 1.5 + 1.3 * np.log(n) / np.log(max(graph.nnz / n, 2))
+        point, count = parents[point], count + 1
+    return count
+
+
+def laplacian_solver(n: int, i: np.ndarray, j: np.ndarray, weights: np.ndarray) -> Solver:
+    """The map F -> L^-1 F for the weighted Laplacian, made just definite, by a sparse factorisation."""
+    from scipy.sparse.linalg import splu
+
+    laplacian = csgraph.laplacian(adjacency(n, i, j, weights)) + 1e-7 * weights.mean() * eye_array(n)
+    return splu(laplacian.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve
 
 
 def path_embedding(graph: csr_array, rank: int, rng: np.random.Generator) -> np.ndarray:

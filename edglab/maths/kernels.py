@@ -87,22 +87,33 @@ def misfit_gradient(
     weights: np.ndarray,
     P: np.ndarray,
     out: np.ndarray,
+    scratch: np.ndarray,
     width: tuple[int, ...],
 ) -> float:
-    """Half the weighted sum of (|P_i - P_j| - given)^2. Its gradient is added to ``out``."""
+    """Half the weighted sum of (|P_i - P_j| - given)^2. Its gradient is added to ``out``.
+
+    The pairs go in batches as long as ``scratch``, so that the roots and divisions are vectorised.
+    """
     total = 0.0
-    for pair in range(len(i)):
-        p, q = np.uint32(i[pair]), np.uint32(j[pair])
-        squared = _TINY
-        for k in range(len(width)):
-            squared += (P[p, k] - P[q, k]) * (P[p, k] - P[q, k])
-        length = math.sqrt(squared)
-        force = weights[pair] * (length - given[pair])
-        total += force * (length - given[pair])
-        for k in range(len(width)):
-            pull = force / length * (P[p, k] - P[q, k])
-            out[p, k] += pull
-            out[q, k] -= pull
+    for first in range(0, len(i), len(scratch)):
+        batch = min(len(scratch), len(i) - first)
+        for t in range(batch):
+            p, q = np.uint32(i[np.uint64(first + t)]), np.uint32(j[np.uint64(first + t)])
+            squared = _TINY
+            for k in range(len(width)):
+                squared += (P[p, k] - P[q, k]) * (P[p, k] - P[q, k])
+            scratch[t] = squared
+        for t in range(batch):
+            pair, length = np.uint64(first + t), math.sqrt(scratch[t])
+            force = weights[pair] * (length - given[pair])
+            total += force * (length - given[pair])
+            scratch[t] = force / length
+        for t in range(batch):
+            p, q, force = np.uint32(i[np.uint64(first + t)]), np.uint32(j[np.uint64(first + t)]), scratch[t]
+            for k in range(len(width)):
+                pull = force * (P[p, k] - P[q, k])
+                out[p, k] += pull
+                out[q, k] -= pull
     return total / 2
 
 

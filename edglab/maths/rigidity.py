@@ -120,7 +120,7 @@ def _body_around(
     body, stressed = _grown(graph, P, _simplex(graph, P, point), exact), False
     source, order, most = densest_first(graph, point), [], min(n, MAX_STRESS_POINTS)
     while 2 * body.sum() <= n and len(order) < most:
-        size = min(most, max(16 * dim, 2 * int(body.sum()), 3 * len(order) // 2))
+        size = min(most, max(16 * dim, 2 * int(body.sum()), 5 * len(order) // 4))
         order += islice(source, size - len(order))
         seed = np.sort(order)
         part = graph[seed][:, seed]

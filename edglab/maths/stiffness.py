@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg.blas import daxpy
 
 from edglab.maths import kernels
+from edglab.maths.graph import Solver
 
 
 def bars(i: np.ndarray, j: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -45,11 +46,12 @@ class Stiffness(NamedTuple):
         tol: float,
         max_iter: int,
         damping: np.ndarray | float = 0.0,
+        coarse: Solver | None = None,
     ) -> tuple[np.ndarray, bool]:
         """Conjugate gradients on (K + damping) x = forces, and whether they gained the factor ``tol``.
 
-        A point whose block is zero stays where it is. SciPy's `cg` would spend longer on its own
-        bookkeeping than on K, for the small systems that the rigidity tests solve.
+        The preconditioner is ``blocks`` plus ``coarse``; a point that both leave at zero stays where it
+        is. SciPy's `cg` would spend longer on its bookkeeping than on the small K of a rigidity test.
         """
         width, left = kernels.width_of(forces), forces.copy()
         motion, direction, eased, pushed = (np.zeros_like(forces) for _ in range(4))
@@ -57,6 +59,8 @@ class Stiffness(NamedTuple):
         before, goal = np.inf, None
         for _ in range(max_iter):
             kernels.block_product(blocks, left, eased, width)
+            if coarse:
+                eased += coarse(left)
             size = r.dot(z)
             goal = tol**2 * size if goal is None else goal
             if size <= goal:

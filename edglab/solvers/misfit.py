@@ -10,9 +10,11 @@ from scipy.linalg.blas import daxpy
 
 from edglab.maths import kernels
 from edglab.maths.geometry import centre
+from edglab.maths.graph import Solver, laplacian_solver
 from edglab.maths.stiffness import Stiffness, bars
 
 ROUNDING = 1e-15  # of the cloud's radius: no smaller misfit can be computed
+_BACKTRACK = tuple(0.25**k for k in range(10))
 
 # Told of each step: the points it reached, the RMS misfit before it, the move, and its step size.
 Report = Callable[[np.ndarray, float, np.ndarray, float], None]
@@ -31,7 +33,10 @@ def principal(points: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Misfit:
-    """Weighted readings of plain distances between n points."""
+    """Weighted readings of plain distances between n points.
+
+    On a ``long`` graph a correction takes many hops to spread, so steps are scaled by the inverse Laplacian.
+    """
 
     n: int
     i: np.ndarray
@@ -39,6 +44,7 @@ class Misfit:
     given: np.ndarray
     weights: np.ndarray
     report: Report
+    long: bool
 
     def at_points(self, values: np.ndarray) -> np.ndarray:
         """The sum of ``values`` over the readings of each point."""
@@ -48,6 +54,10 @@ class Misfit:
     def loads(self) -> np.ndarray:
         """The weight that each point bears, never quite zero."""
         return self.at_points(self.weights) + 1e-12
+
+    @cached_property
+    def coarse(self) -> Solver | None:
+        return laplacian_solver(self.n, self.i, self.j, self.weights) if self.long else None
 
     @cached_property
     def total(self) -> float:
@@ -66,8 +76,9 @@ class Misfit:
 
     def gradient(self, points: np.ndarray) -> tuple[float, np.ndarray]:
         """The misfit and its gradient."""
-        out, width = np.zeros(points.shape), kernels.width_of(points)
-        return kernels.misfit_gradient(self.i, self.j, self.given, self.weights, points, out, width), out
+        out, scratch, width = np.zeros(points.shape), np.empty(1024), kernels.width_of(points)
+        value = kernels.misfit_gradient(self.i, self.j, self.given, self.weights, points, out, scratch, width)
+        return value, out
 
     def rms(self, points: np.ndarray) -> float:
         """The weighted root mean square of the errors."""
@@ -84,8 +95,13 @@ class Misfit:
         It stops at an RMS of ``goal``, or when five steps lower the misfit by less than the fraction
         ``stall``. ``squeeze`` gives each coordinate a spring that pulls it to zero.
         """
-        shape, ease = points.shape, (1 / self.loads).repeat(points.shape[1])
+        shape, lightness = points.shape, (1 / self.loads).repeat(points.shape[1])
         springs = None if squeeze is None else np.outer(self.loads, squeeze).ravel()
+
+        def ease(x: np.ndarray) -> np.ndarray:
+            if self.coarse is None or squeeze is None:
+                return lightness * x if self.coarse is None else self.coarse(x.reshape(shape)).ravel()
+            return np.where(squeeze, (lightness * x).reshape(shape), self.coarse(x.reshape(shape))).ravel()
 
         def evaluate(x: np.ndarray) -> tuple[float, np.ndarray]:
             value, slope = self.gradient(x.reshape(shape))
@@ -105,21 +121,20 @@ class Misfit:
             for s, y, sy in reversed(memory):
                 shares.append(s.dot(move) / sy)
                 daxpy(y, move, a=-shares[-1])
-            move *= scale * ease
+            move = scale * ease(move)
             for s, y, sy in memory:
                 daxpy(s, move, a=shares.pop() - y.dot(move) / sy)
             for size in _BACKTRACK:
-                lower, new_slope = evaluate(moved := x + move)
-                if lower < value + 1e-4 * slope.dot(move):
+                lower, new_slope = evaluate(moved := x + (taken := size * move))
+                if lower < value + 1e-4 * slope.dot(taken):
                     break
-                move /= 4
             else:
                 break
-            self.report(moved.reshape(shape), self._rms(value), move, size)
+            self.report(moved.reshape(shape), self._rms(value), taken, size)
             change = new_slope - slope
-            if (curvature := move.dot(change)) > 0:
-                memory.append((move, change, curvature))
-                scale = curvature / change.dot(ease * change)
+            if (curvature := taken.dot(change)) > 0:
+                memory.append((taken, change, curvature))
+                scale = curvature / change.dot(ease(change))
             recent.append(value)
             x, value, slope = moved, lower, new_slope
         return x.reshape(shape)
@@ -144,15 +159,16 @@ class Misfit:
             blocks = K.inverse_blocks((damping + 1e-6) * self.loads)
             # Ask of the linear solve no more than the step can use: errors square, down to rounding.
             tol = 0.1 if slow else min(0.1, max(np.sqrt(rms / size), 0.1 * ROUNDING * size / rms))
-            move = K.solve(-slope, blocks, tol, _CG_STEPS, damping * self.loads[:, None])[0]
+            move = K.solve(
+                -slope, blocks, tol, 60 if self.long else 200, damping * self.loads[:, None], self.coarse
+            )[0]
             for step in _BACKTRACK:
-                lower, new_slope = self.gradient(moved := points + move)
+                lower, new_slope = self.gradient(moved := points + step * move)
                 if lower < value:
                     break
-                move /= 4
             else:
                 return points, True
-            self.report(moved, rms, move, step)
+            self.report(moved, rms, step * move, step)
             damping = max(damping * (min(0.3, lower / value) if step == 1 else 10), 1e-14)
             slow = slow + 1 if lower > 0.5 * value else 0
             at_rest = lower > (1 - stall) * value or (slow and rms < 30 * ROUNDING * size)
@@ -160,7 +176,3 @@ class Misfit:
             if at_rest and slow > 1:
                 return points, True
         return points, False
-
-
-_BACKTRACK = tuple(0.25**k for k in range(10))
-_CG_STEPS = 1000

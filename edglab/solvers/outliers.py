@@ -21,10 +21,14 @@ def noise_level(errors: np.ndarray, points: np.ndarray, dim: int) -> float:
     return max(1.48 * float(np.partition(np.abs(errors), middle)[middle]), _FLOOR * radius(points))
 
 
-def softened(misfit: Misfit, points: np.ndarray, dim: int) -> Misfit:
-    """The readings with Cauchy's weights: the further one is off, the less it pulls."""
+def softened(misfit: Misfit, points: np.ndarray, dim: int, power: float) -> Misfit:
+    """The readings reweighted by (1 + (error / noise level)^2)^-power.
+
+    Power 1/2 fits absolute errors, and still pulls a fold open. Power 1 is Cauchy's, and lets go.
+    """
     errors = misfit.errors(points)
-    return replace(misfit, weights=misfit.weights / (1 + (errors / noise_level(errors, points, dim)) ** 2))
+    sizes = 1 + (errors / noise_level(errors, points, dim)) ** 2
+    return replace(misfit, weights=misfit.weights / sizes**power)
 
 
 def trusted(misfit: Misfit, points: np.ndarray) -> np.ndarray:
@@ -37,7 +41,7 @@ def consensus(misfit: Misfit, points: np.ndarray, rounds: int, rng: np.random.Ge
     """Reweighted least squares, moving each point that fits badly to wherever most of its readings agree."""
     dim, level, idle = points.shape[1], np.inf, 0
     for _ in range(rounds):
-        points = softened(misfit, points, dim).newton(points, 2, 1e-2)[0]
+        points = softened(misfit, points, dim, 1).newton(points, 2, 1e-2)[0]
         errors = misfit.errors(points)
         before, level = level, noise_level(errors, points, dim)
         points, moved = _reseated(misfit, points, errors, level, rng)
