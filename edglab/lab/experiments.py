@@ -141,6 +141,12 @@ def within(ratios: pd.Series, factor: float = 3) -> pd.Series:
     return ratios.between(1 / factor, factor)
 
 
+def record_agreement(claim: str, rows: pd.DataFrame, trials: pd.DataFrame) -> None:
+    """Record how many rows of `beside_paper` are within a factor of 3, and whether they are stored."""
+    what = "means of stored trials" if trials.attrs.get("stored") else "means of this run's trials"
+    check.measurement(claim, what, cells=len(rows), within_a_factor_of_3=int(within(rows["ratio"]).sum()))
+
+
 def neighbour_limit(n: int, dim: int) -> float:
     """The oversampling ratio at which half of all uniform samples leave a point with dim neighbours or fewer.
 

@@ -15,7 +15,7 @@ def tables() -> pd.DataFrame:
     all pairs in Tables 1 and 2, and of the block E in the others, which alone have a ``k``.
     """
     path = files.collection() / "checks" / "paper-tables.csv"
-    return pd.read_csv(path, dtype={"k": "Int64", "misprinted_as": str}, float_precision="round_trip")
+    return pd.read_csv(path, dtype={"k": "Int64", "misprinted_as": str})
 
 
 def value(table: int, **cell: str | float) -> float:

@@ -50,12 +50,21 @@ def write_table(path: Path, trials: pd.DataFrame) -> None:
     files.write(path, f"# {header}\n" + body.to_csv(index=False, lineterminator="\n"))
 
 
+def _numbers(column: pd.Series) -> pd.Series:
+    """The column as numbers, if it can be. The CSV parser of older pandas may miss a float's last bit."""
+    try:
+        values = column.astype(float)
+    except ValueError:
+        return column
+    return values.astype(int) if column.astype(str).str.fullmatch(r"-?\d{1,15}", na=False).all() else values
+
+
 def read_table(path: Path) -> pd.DataFrame:
     """What `write_table` wrote, with the header as ``attrs``."""
     try:
         with path.open(encoding="utf-8") as stream:
             header = dict(json.loads(stream.readline().removeprefix("#")))
-            trials = pd.read_csv(stream, float_precision="round_trip", keep_default_na=False, na_values=[""])
+            trials = pd.read_csv(stream, dtype=str, keep_default_na=False, na_values=[""]).apply(_numbers)
     except (OSError, TypeError, ValueError) as error:
         raise InputError(f"{path} is not a readable table of trials: {error}") from None
     _require_format(header, path)

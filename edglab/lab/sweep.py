@@ -23,6 +23,8 @@ from tqdm import tqdm
 from edglab.errors import InputError, require_integer
 from edglab.lab import datasets, files, store
 
+QUIET_SECONDS = 2  # a shorter sweep shows no progress bar
+
 Case = dict[str, Any]
 Trial = Callable[..., Mapping[str, Any]]
 
@@ -105,7 +107,7 @@ def _with_progress(records: Iterable[Any], name: str, done: int, total: int) -> 
         stream = stack.enter_context(Path(relay).open("a", encoding="utf-8")) if relay else sys.stderr
         hidden = bool(files.run_folder() and not relay)
         yield from tqdm(
-            records, name, total, initial=done, unit="trial", file=stream, disable=hidden, delay=2
+            records, name, total, initial=done, unit="trial", file=stream, disable=hidden, delay=QUIET_SECONDS
         )
 
 
@@ -175,7 +177,7 @@ def run(
 
     settings = pd.DataFrame(plain)
     outcomes = pd.DataFrame([records[key]["outcome"] for key in keys], index=settings.index)
-    trials = settings.join(outcomes, rsuffix="_outcome")
+    trials = settings.join(outcomes.rename(columns={name: f"{name}_outcome" for name in settings}))
     trials["seconds"], trials["error"] = (
         [records[key][part] for key in keys] for part in ("seconds", "error")
     )

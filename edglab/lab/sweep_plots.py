@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from edglab.lab import datasets, experiments, plots, sweep
 
 RECOVERED = 1e-2  # a trial counts as a recovery below this relative Gram error
+COLUMNS = ("paper", "mean", "ratio", "median", "least", "most", "failed")
 LABELS = {
     "gram_error": "relative Gram error",
     "rmse": "RMSE",
@@ -20,6 +21,7 @@ LABELS = {
     "oversampling": "samples / degrees of freedom",
     "noise": "relative noise in the distances",
 }
+_NAMES = plots.METHOD_NAMES | {name: source.title for name, source in datasets.SOURCES.items()}
 
 
 def show(fig: Figure, name: str, *sweeps: pd.DataFrame) -> None:
@@ -46,7 +48,7 @@ def spread(
         rows = experiments.beside_paper(table, group) if table else sweep.summarise(group, [x], value)
         rows = rows.sort_values(x).replace(np.inf, np.nan)
         colour = plots.METHOD_COLOURS.get(level, plots.PALETTE[number % len(plots.PALETTE)])
-        label = plots.METHOD_NAMES.get(level, level) if isinstance(level, str) else f"{hue} = {level:g}"
+        label = _NAMES.get(level, level) if isinstance(level, str) else f"{hue} = {level:g}"
         at, failed = rows[x].to_numpy(float), rows["failed"].to_numpy() > 0
         ax.fill_between(at, rows["least"], rows["most"], color=colour, alpha=0.15, linewidth=0)
         ax.plot(at, rows["median"], color=colour, label=label)
@@ -62,12 +64,12 @@ def spread(
     ticks(ax, levels)
 
 
-def legend(fig: Figure, *, paper: bool = False) -> None:
+def legend(fig: Figure, *, paper: bool = False, colours: bool = True) -> None:
     """One key for the `spread` plots of a figure: the colours of its first panel, then the marks."""
     marks = {"median": {}, "all trials": {"linewidth": 8, "alpha": 0.2}, "mean": {"marker": "o", "ls": ""}}
     if paper:
         marks["paper's mean"] = {"marker": "o", "ls": "", "fillstyle": "none", "markersize": 9}
-    handles = fig.axes[0].get_legend_handles_labels()[0]
+    handles = fig.axes[0].get_legend_handles_labels()[0] if colours else []
     for label, style in marks.items():
         handles.append(Line2D([], [], color="black", label=label))
         handles[-1].update(style)
@@ -87,11 +89,13 @@ def clouds(title: str, trials: pd.DataFrame, table: int) -> Figure:
     return fig
 
 
-def table(rows: pd.DataFrame, index: Sequence[str]) -> None:
-    """Display rows of `experiments.beside_paper`, under the names that the paper uses."""
-    titles = {name: source.title for name, source in datasets.SOURCES.items()}
-    named = rows.replace({"method": plots.METHOD_NAMES, "data": titles}).set_index(list(index))
-    plots.table(named[["paper", "mean", "ratio", "median", "least", "most", "failed"]])
+def table(
+    rows: pd.DataFrame, index: Sequence[str], trials: pd.DataFrame, columns: Sequence[str] = COLUMNS
+) -> None:
+    """Display rows of `experiments.beside_paper`, under the paper's names, and the origin of ``trials``."""
+    named = rows.replace({"method": _NAMES, "data": _NAMES}).set_index(list(index))
+    plots.table(named[list(columns)])
+    print(experiments.origin(trials))
 
 
 def recovered(trials: pd.DataFrame) -> pd.Series:
