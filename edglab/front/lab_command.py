@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def copy_collection(source: Path, folder: Path) -> tuple[int, int]:
-    """Copy the files that ``folder`` lacks. Return their number, and that of files kept although they differ."""
+    """Copy the files that ``folder`` lacks. Return how many, and how many others differ and were kept."""
     copied = kept = 0
     for path in sorted(path for part in _PARTS for path in (source / part).rglob("*") if path.is_file()):
         name = path.relative_to(source)

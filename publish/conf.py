@@ -1,0 +1,68 @@
+"""Sphinx configuration. The repository itself is the source folder, so its relative links keep working."""
+
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from mathjax import MATHJAX, SETTINGS
+from sphinx.application import Sphinx
+
+project = html_title = "edglab"
+author = "The edglab authors"
+html_show_copyright = False
+root_doc = "README"
+include_patterns = ["README.md", "notebooks/*.ipynb", "docs/*.md", "checks/REPORT.md", "figures/README.md"]
+exclude_patterns = [".*", "**/.*", "build"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx.ext.napoleon"]
+
+nb_execution_mode = "off"
+nb_code_prompt_show, nb_code_prompt_hide = "Show the solution", "Hide the solution"
+nb_merge_streams = True
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 4
+autodoc_typehints = "none"  # the docstrings give the types
+napoleon_use_ivar = True
+default_role = "literal"
+
+html_theme = "sphinx_book_theme"
+html_theme_options = {"use_download_button": False, "footer_content_items": "", "navbar_persistent": []}
+html_context = {"default_mode": "light"}  # the figures have white backgrounds
+html_copy_source = False
+html_static_path = [str(MATHJAX), "site.css"]
+html_css_files = ["site.css"]
+mathjax_path = MATHJAX.name
+mathjax3_config = SETTINGS
+
+_NAVIGATION = {
+    "Notebooks": ["notebooks/*"],
+    "Findings": ["checks/REPORT", "figures/README"],
+    "Manual": ["docs/*"],
+}
+
+
+def _add_navigation(app: Sphinx, name: str, source: list[str]) -> None:
+    """Give the README its tables of contents here, so that it stays plain Markdown."""
+    if name == root_doc:
+        for caption, pages in _NAVIGATION.items():
+            lines = ["```{toctree}", ":hidden:", ":glob:", f":caption: {caption}", *pages, "```"]
+            source[0] += "\n\n" + "\n".join(lines)
+
+
+def _resolve_folders(app: Sphinx, tree: nodes.document) -> None:
+    """A link to a folder goes to its first page, or else becomes text: a site has no folder listings."""
+    page = Path(app.env.doc2path(app.env.docname))
+    link: Any
+    for link in list(tree.findall(lambda node: isinstance(node, nodes.Element) and "reftarget" in node)):
+        folder = (page.parent / link["reftarget"]).resolve()
+        if link.get("reftype") == "myst" and folder.is_dir():
+            inside = sorted(name for name in app.env.found_docs if (app.srcdir / name).parent == folder)
+            if inside:
+                link.attributes.update(refdomain="doc", reftarget=inside[0], reftargetid=None)
+            else:
+                link.replace_self(link.children)
+
+
+def setup(app: Sphinx) -> None:
+    app.set_html_assets_policy("always")  # the navigation of every page has formulas
+    app.connect("source-read", _add_navigation)
+    app.connect("doctree-read", _resolve_folders, priority=100)
