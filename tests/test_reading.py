@@ -295,6 +295,7 @@ def test_repeats_and_options(read):
         ("A;B;3.313\nA;C;817", "row 1: '3.313'.*--decimal"),
         ("A;B;3,5\nA;C;4.5", "row 2: '4.5'.*--decimal"),
         ("3,4,5", "--layout"),
+        ("time,anchor,tag,range\n0.1,A,B,3\n0.2,A,C,4\n0.3,B,C,5", "--columns"),
         ("1\n2\n3\n4", "4 values"),
         ("A,3\nB,4", "neither a square matrix nor a pair list"),
         (saved(np.savetxt, squareform(np.arange(1, 22))[:-1]), "6 rows and 7 columns"),

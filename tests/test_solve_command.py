@@ -1,5 +1,6 @@
 """`edglab solve`, from the file that a user brings to the coordinates and the diagnosis."""
 
+import argparse
 import csv
 import dataclasses
 import io
@@ -308,3 +309,16 @@ def test_the_template_notebook_through_plain_papermill(rng, tmp_path):
         [sys.executable, "-m", "papermill", template, "mine.ipynb", *parameters], cwd=tmp_path, check=True
     )
     assert geometry.rmse(pd.read_csv(tmp_path / "points.csv", index_col=0).to_numpy(), truth) < 1e-9
+
+
+def test_the_manual_names_every_flag_and_its_examples_run(monkeypatch):
+    root, parser = files.shipped_collection(), argparse.ArgumentParser(add_help=False)
+    solve_command.add_arguments(parser)
+    manual, api = ((root / "docs" / name).read_text("utf-8") for name in ("own-distances.md", "api.md"))
+    assert set(re.findall(r"--[a-z][a-z-]+", parser.format_help())) == set(
+        re.findall(r"--[a-z][a-z-]+", manual)
+    )
+    monkeypatch.chdir(root)
+    for page in (manual, api):
+        exec(re.search("```python\n(.*?)```", page, re.DOTALL)[1], names := {})
+        assert names["result"].converged

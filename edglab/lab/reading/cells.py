@@ -1,6 +1,7 @@
 """A table of text cells, and the numbers in them as different locales write them."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,6 +75,9 @@ class Cells:
         mark = self.decimal or self._decimal_mark(flat)
         if mark == ",":
             notes.append("The decimal mark is a comma.")
+        if mark == "." and not any("_" in cell for cell in flat):
+            with suppress(ValueError):  # most files need nothing but Python's own, far quicker, reading
+                return np.where(flat == "", "nan", flat).astype(float).reshape(self.text.shape)
         values = np.fromiter((number(cell, mark) for cell in flat), float, len(flat))
         for k in np.flatnonzero(np.isnan(values) & (flat != "")):
             if not is_missing(flat[k]):

@@ -182,7 +182,7 @@ def _blocks(cells: Cells) -> Iterator[_Block]:
             if block is None:
                 continue
             n, corner = len(block.text), block.text[:_CORNER, :_CORNER]
-            if 4 * sum(map(is_text, corner.ravel())) > max(np.count_nonzero(corner != ""), 1):
+            if 4 * sum(map(is_text, corner.ravel())) > np.count_nonzero(corner != ""):
                 continue
             if sum(map(is_text, corner[:, :2].ravel())) > 1:
                 continue  # those columns hold labels

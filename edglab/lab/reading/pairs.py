@@ -71,7 +71,11 @@ def _chosen(header: list[str], body: np.ndarray, columns: Sequence[str | int] | 
     free = [k for k in range(width) if k not in named]
     if header and width > 3 and (not header[0] or header[0].lower() in ("id", "index", "unnamed: 0")):
         free = free[1:] + free[:1] if named[0] != 0 and body[:, 3:].any() else free  # a column of row numbers
-    return [free.pop(0) if k is None else k for k in named]
+    chosen = [free.pop(0) if k is None else k for k in named]
+    doubtful = None in named[:2] and any(max(chosen[:2]) < k < chosen[2] for k in free)
+    if doubtful and set(body[:, chosen[0]]).isdisjoint(body[:, chosen[1]]):
+        raise InputError("it is not clear which columns name the two points: give --columns FROM,TO,DISTANCE")
+    return chosen
 
 
 def labelled(names: np.ndarray) -> tuple[list[str], np.ndarray]:
