@@ -39,6 +39,15 @@ def neighbours(graph: csr_array, point: int) -> np.ndarray:
     return graph.indices[graph.indptr[point] : graph.indptr[point + 1]]
 
 
+def clique(graph: csr_array, point: int, most: int, rng: np.random.Generator) -> list[int]:
+    """This point and random others, up to ``most`` in all, with every distance among them known."""
+    chosen, common = [point], neighbours(graph, point)
+    while len(common) and len(chosen) < most:
+        chosen.append(rng.choice(common))
+        common = np.intersect1d(common, neighbours(graph, chosen[-1]))
+    return chosen
+
+
 def densest_first(graph: csr_array, point: int) -> Iterator[int]:
     """The points, from this one on, each with the most neighbours among those before it."""
     links = np.zeros(graph.shape[0], np.int32)

@@ -1,6 +1,6 @@
 """Which points do the distances fix? Certificates by trilateration and by stress matrices.
 
-A *body* is a set of points with the same shape in every solution. A clique is one. A point joins a
+A *body* spans the space and has the same shape in every solution. A simplex is one. A point joins a
 body if its neighbours there span the space. Where that stalls, a stress (tensions in the bars that
 balance at every point) decides: for points in general position, every other solution is balanced by the
 same stresses (Connelly), so it lies in the kernel of their matrix.
@@ -24,6 +24,10 @@ _SHIFT = 1e-9  # an eigenvalue of the scaled stress matrix below this counts as 
 _STILL = 1e-6  # and so does an entry of a random vector in its kernel
 
 
+class _Unsettled(Exception):
+    """A linear system was too ill-conditioned to decide anything."""
+
+
 class Diagnosis(NamedTuple):
     """A mask of the points that can move against the largest body found, and the verdict."""
 
@@ -42,25 +46,26 @@ def diagnose(graph: csr_array, points: np.ndarray, exact: bool, rng: np.random.G
         return Diagnosis(np.zeros(n, bool), "unique")
     degrees, unseen = np.diff(graph.indptr), np.ones(n, bool)
     body, stressed = ~unseen, False
-    for _ in range(3):  # the best-linked point need not belong to the largest body
-        found, by_stress = _body_around(graph, P, int((degrees * unseen).argmax()), exact, rng)
-        if found.sum() > body.sum():
-            body, stressed = found, by_stress
-        unseen &= ~found
-        if unseen.sum() <= body.sum() or n <= MAX_STRESS_POINTS:
-            break
-
-    doubtful = _braced(graph, P, ~body, body)
-    if doubtful.any() and doubtful.sum() <= MAX_STRESS_POINTS:
-        held = _held(graph, P, doubtful, body, rng)
-        if held is not None:
-            body, doubtful = _grown(graph, P, body | held, exact), np.zeros(n, bool)
-            stressed |= bool(held.any())
-    elif doubtful.any() and body.sum() > dim + 1:
-        attachments = body & (graph @ doubtful > 0)
-        doubtful &= attachments.sum() > P.shape[1]  # or else all of them can be mirrored at once
-    if body.sum() <= P.shape[1]:
-        body[:] = False  # a lone bar or facet is no body to hold the others against
+    try:
+        for _ in range(3):  # the best-linked point need not belong to the largest body
+            found, by_stress = _body_around(graph, P, int((degrees * unseen).argmax()), exact, rng)
+            if found.sum() > body.sum():
+                body, stressed = found, by_stress
+            unseen &= ~found
+            if unseen.sum() <= body.sum() or n <= MAX_STRESS_POINTS:
+                break
+        doubtful = _braced(graph, P, ~body, body)
+        if not body.any():
+            doubtful &= n > MAX_STRESS_POINTS  # otherwise the whole graph was tested, and holds no body
+        elif doubtful.sum() > MAX_STRESS_POINTS:
+            attachments = body & (graph @ doubtful > 0)
+            doubtful &= attachments.sum() > P.shape[1]  # or else all of them can be mirrored at once
+        elif doubtful.any():
+            held = _held(graph, P, doubtful, body, rng)
+            body, stressed = _grown(graph, P, body | held, exact), stressed or bool(held.any())
+            doubtful[:] = False
+    except _Unsettled:
+        doubtful = _braced(graph, P, ~body, body)
     undetermined = ~body & ~doubtful
     if undetermined.any():
         return Diagnosis(undetermined, "not unique")
@@ -118,6 +123,8 @@ def _body_around(
     """The largest body found from this point, and whether it rests on a stress."""
     n, dim = P.shape
     body, stressed = _grown(graph, P, _simplex(graph, P, point), exact), False
+    if _own_span(P[body]).shape[1] < dim:
+        body[:] = False  # the whole cloud can be mirrored in a flat set, so that holds nothing
     source, order, most = densest_first(graph, point), [], min(n, MAX_STRESS_POINTS)
     while 2 * body.sum() <= n and len(order) < most:
         size = min(most, max(16 * dim, 2 * int(body.sum()), 5 * len(order) // 4))
@@ -151,10 +158,10 @@ def _simplex(graph: csr_array, P: np.ndarray, point: int) -> np.ndarray:
 
 def _freedoms(
     i: np.ndarray, j: np.ndarray, P: np.ndarray, free: np.ndarray, rng: np.random.Generator
-) -> np.ndarray | None:
+) -> np.ndarray:
     """Columns that are random in the kernels of the rigidity matrix and of a random stress matrix.
 
-    Only the free points move, and only they need balance. None if the linear algebra does not settle.
+    Only the free points move, and only they need balance.
     """
     lengths, units = bars(i, j, P)
     joined = lengths <= FLAT
@@ -169,7 +176,7 @@ def _freedoms(
     forces = kernels.laplacian_product(i, j, tension / lengths * ~joined, P, kernels.width_of(P))
     give, balanced = K.solve(forces, blocks, 1e-13, limit)
     if not (settled and balanced):
-        return None
+        raise _Unsettled
     stress = (tension - np.sum(units * (give[i] - give[j]), axis=1)) / lengths
 
     def at_points(values: np.ndarray) -> np.ndarray:
@@ -187,14 +194,12 @@ def _freedoms(
 
 def _held(
     graph: csr_array, P: np.ndarray, free: np.ndarray, body: np.ndarray, rng: np.random.Generator
-) -> np.ndarray | None:
-    """The free points that cannot move while the body stands still, or None if the test does not settle."""
+) -> np.ndarray:
+    """The free points that cannot move while the body stands still."""
     near = np.flatnonzero(free | body & (graph @ free > 0))
     i, j = edges(graph[near][:, near])
     moving = free[near[i]] | free[near[j]]
     columns = _freedoms(i[moving], j[moving], P[near], free[near], rng)
-    if columns is None:
-        return None
     held = free.copy()
     held[free] = np.abs(columns).max(axis=1) < _STILL
     return held
@@ -206,7 +211,7 @@ def _rigid_part(graph: csr_array, P: np.ndarray, rng: np.random.Generator) -> np
     best, affine = np.zeros(n, bool), np.c_[np.ones(n), centre(P)]
     columns = _freedoms(i, j, P, ~best, rng)
     for guess in range(60):
-        if columns is None or 2 * best.sum() > n:
+        if 2 * best.sum() > n:
             break
         pool = neighbours(graph, rng.integers(n)) if guess % 2 else np.arange(n)
         basis = rng.permutation(pool)[: dim + 1]

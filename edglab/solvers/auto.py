@@ -30,7 +30,7 @@ def auto(
     tol: float,
     callback: Callback | None,
 ) -> tuple[Run, Diagnosis]:
-    """Fit the plain distances, and say what they leave open. A point with no distance is put at the centre."""
+    """Fit the plain distances, and say what they leave open. A point with none is put at the centre."""
     graph = adjacency(obs.n, obs.i, obs.j, np.sqrt(obs.squared))
     linked, *others = groups(graph)
     if others:

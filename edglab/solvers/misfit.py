@@ -88,20 +88,31 @@ class Misfit:
         return float(np.sqrt(2 * value / self.total))
 
     def descend(
-        self, points: np.ndarray, steps: int, goal: float, stall: float, squeeze: np.ndarray | None = None
+        self,
+        points: np.ndarray,
+        steps: int,
+        goal: float,
+        stall: float,
+        squeeze: np.ndarray | None = None,
+        widths: np.ndarray | float = 1.0,
     ) -> np.ndarray:
         """L-BFGS, scaled by each point's load, in any number of dimensions.
 
         It stops at an RMS of ``goal``, or when five steps lower the misfit by less than the fraction
-        ``stall``. ``squeeze`` gives each coordinate a spring that pulls it to zero.
+        ``stall``. ``squeeze`` gives each coordinate a spring that pulls it to zero. ``widths`` are the
+        cloud's relative widths: a thin coordinate hardly changes any length, so it takes longer steps.
         """
-        shape, lightness = points.shape, (1 / self.loads).repeat(points.shape[1])
-        springs = None if squeeze is None else np.outer(self.loads, squeeze).ravel()
+        shape, reach = points.shape, np.ones(points.shape[1]) / widths**2
+        lightness = np.outer(1 / self.loads, reach)
+        springs = None if squeeze is None else np.outer(self.loads, squeeze / reach).ravel()
 
         def ease(x: np.ndarray) -> np.ndarray:
-            if self.coarse is None or squeeze is None:
-                return lightness * x if self.coarse is None else self.coarse(x.reshape(shape)).ravel()
-            return np.where(squeeze, (lightness * x).reshape(shape), self.coarse(x.reshape(shape))).ravel()
+            if self.coarse is None:
+                return lightness.ravel() * x
+            smooth = self.coarse(x.reshape(shape)) * reach
+            return (
+                smooth if squeeze is None else np.where(squeeze, lightness * x.reshape(shape), smooth)
+            ).ravel()
 
         def evaluate(x: np.ndarray) -> tuple[float, np.ndarray]:
             value, slope = self.gradient(x.reshape(shape))

@@ -21,13 +21,13 @@ def noise_level(errors: np.ndarray, points: np.ndarray, dim: int) -> float:
     return max(1.48 * float(np.partition(np.abs(errors), middle)[middle]), _FLOOR * radius(points))
 
 
-def softened(misfit: Misfit, points: np.ndarray, dim: int, power: float) -> Misfit:
-    """The readings reweighted by (1 + (error / noise level)^2)^-power.
+def softened(misfit: Misfit, points: np.ndarray, dim: int, power: float, least: float) -> Misfit:
+    """The readings reweighted by (1 + (error / noise level)^2)^-power, at a level of ``least`` or more.
 
     Power 1/2 fits absolute errors, and still pulls a fold open. Power 1 is Cauchy's, and lets go.
     """
     errors = misfit.errors(points)
-    sizes = 1 + (errors / noise_level(errors, points, dim)) ** 2
+    sizes = 1 + (errors / max(noise_level(errors, points, dim), least)) ** 2
     return replace(misfit, weights=misfit.weights / sizes**power)
 
 
@@ -37,15 +37,21 @@ def trusted(misfit: Misfit, points: np.ndarray) -> np.ndarray:
     return np.abs(errors) <= _GROSS * noise_level(errors, points, points.shape[1])
 
 
-def consensus(misfit: Misfit, points: np.ndarray, rounds: int, rng: np.random.Generator) -> np.ndarray:
-    """Reweighted least squares, moving each point that fits badly to wherever most of its readings agree."""
+def consensus(
+    misfit: Misfit, points: np.ndarray, rounds: int, rng: np.random.Generator, least: float = 0.0
+) -> np.ndarray:
+    """Reweighted least squares, moving each point that fits badly to wherever most of its readings agree.
+
+    The noise level is held above ``least``, which falls round by round. If it fell with the median, the
+    parts that settle first would cut the others loose.
+    """
     dim, level, idle = points.shape[1], np.inf, 0
     for _ in range(rounds):
-        points = softened(misfit, points, dim, 1).newton(points, 2, 1e-2)[0]
+        points = softened(misfit, points, dim, 1, least).newton(points, 3 if least else 2, 1e-2)[0]
         errors = misfit.errors(points)
-        before, level = level, noise_level(errors, points, dim)
+        before, level = level, max(noise_level(errors, points, dim), least)
         points, moved = _reseated(misfit, points, errors, level, rng)
-        idle = idle + 1 if level > 0.9 * before and not moved else 0
+        idle, least = idle + 1 if level > 0.9 * before and not moved else 0, least / 3
         if idle == 2:
             break
     return points

@@ -7,12 +7,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from edglab.maths.geometry import degrees_of_freedom, distances_to_gram
-from edglab.maths.graph import neighbours, path_embedding
+from edglab.maths.graph import clique, path_embedding
 from edglab.solvers import outliers
+from edglab.solvers.buildup import built_up
 from edglab.solvers.misfit import Misfit, principal, radius
 
 EXACT = 1e-11  # an RMS misfit below this fraction of the cloud's radius is a match
 _NEIGHBOURS = 8  # for each dimension: the readings that a point keeps while the rough shape is sought
+_THIN = 0.05  # a cloud is thin along an axis with less than this fraction of its greatest width
 _EVEN = 0.3  # median / RMS of the errors: 0.67 for Gaussian noise, and near 0 for a local fault
 _EXPLAINED = 30  # a misfit within this factor of one that the data must leave is the data's own
 
@@ -71,7 +73,10 @@ class Search:
         points, at_rest = used.newton(used.descend(self.best, 2000, 0, 1e-9), 100, 1e-8)
         if self.matched(self.misfit, points):
             return Outcome(points, True, "the distances are matched")
-        if not (explained or (self.redundancy >= 2 and _evenness(used, points) > _EVEN)):
+        # With readings to spare, a fold that survives every start is local, unless the cloud is thin.
+        sizes = principal(points).std(axis=0)
+        plain = self.redundancy >= 2 and _evenness(used, points) > _EVEN and sizes[-1] > _THIN * sizes[0]
+        if not (explained or plain):
             doubt = "may be a fold in the answer, and not an error in the data"
             return Outcome(points, False, f"the misfit that {attempts} starts left {doubt}")
         if not at_rest:
@@ -105,20 +110,37 @@ class Search:
             return scatter / np.sqrt(2 * rank)
         return path_embedding(self.graph, rank, self.rng) + 0.05 * scatter
 
-    def _lowered(self, misfit: Misfit, points: np.ndarray, effort: int) -> np.ndarray:
+    def _lowered(
+        self, misfit: Misfit, points: np.ndarray, effort: int, widths: np.ndarray | float = 1.0
+    ) -> np.ndarray:
         """Descend in the extra dimensions, then squeeze those flat: the more effort, the more gently."""
-        steps, goal, stall = 100 * 3**effort, self.length / 10 ** (2 + effort + self.local), 0.1 / 4**effort
-        points, extra = (
-            principal(misfit.descend(points, steps, goal, stall)),
-            np.arange(points.shape[1]) >= self.dim,
-        )
+        steps, stall, extra = 100 * 3**effort, 0.1 / 4**effort, np.arange(points.shape[1]) >= self.dim
+        goal = self.length * float(np.min(widths)) ** 2 / 10 ** (2 + effort + self.local)
+        points = principal(misfit.descend(points, steps, goal, stall, None, widths))
         for spring in np.geomspace(0.1 / 10**effort, 0.1, 1 + 2 * effort) if extra.any() else ():
-            points = misfit.descend(points, steps // 3, goal, stall, spring * extra)
+            points = misfit.descend(points, steps // 3, goal, stall, spring * extra, widths)
         return np.ascontiguousarray(points[:, : self.dim])
+
+    def _relifted(self, points: np.ndarray, rank: int, size: float) -> tuple[np.ndarray, np.ndarray]:
+        """The points with random extra coordinates of this size, and the widths for `Misfit.descend`."""
+        lifted = np.c_[principal(points), size * self.rng.standard_normal((len(points), rank - self.dim))]
+        widths = np.maximum(lifted.std(axis=0), size)
+        return lifted, widths / widths[0]
 
     def _plain(self, number: int) -> np.ndarray:
         """One attempt at least squares."""
         misfit = rough = self.misfit
+        if (
+            number % 4 == (0 if self.local else 1)
+            and (points := built_up(misfit, self.graph, self.dim, self.rng)) is not None
+        ):
+            return self._finished(misfit, points)
+        if self.best is not None and number % 2 == 0:
+            sizes = principal(self.best).std(axis=0)
+            if sizes[-1] < _THIN * sizes[0]:  # the thick axes are right: search the thin ones at their scale
+                size = max(sizes[-1], np.sqrt(misfit.rms(self.best) * self.length))
+                points, widths = self._relifted(self.best, 2 * self.rank, size)
+                return self._finished(misfit, self._lowered(misfit, points, self._effort(number), widths))
         wanted = _NEIGHBOURS * self.dim
         if not (number or self.local) and len(misfit.i) > wanted * misfit.n:
             share = (wanted / np.diff(self.graph.indptr)).astype(np.float32)
@@ -131,12 +153,14 @@ class Search:
         """One attempt that fits absolute errors in the extra dimensions, and then drops the gross ones."""
         points, effort = self._start(number), self._effort(number)
         for _ in range(8 + 4 * effort):
-            softened = outliers.softened(self.misfit, points, self.dim, 0.5)
+            softened = outliers.softened(self.misfit, points, self.dim, 0.5, 1e-3 * self.length)
             points = softened.descend(points, 15, 0, 0.01)
         points = self._lowered(softened, points, effort)
         for _ in range(5 + 5 * effort):
-            points = outliers.softened(self.misfit, points, self.dim, 0.5).descend(points, 15, 0, 0.01)
-        points = outliers.consensus(self.misfit, points, 40, self.rng)
+            points = outliers.softened(self.misfit, points, self.dim, 0.5, 1e-3 * self.length).descend(
+                points, 15, 0, 0.01
+            )
+        points = outliers.consensus(self.misfit, points, 40, self.rng, 0.05 * self.length)
         for _ in range(2):
             points = self.used(points).newton(points, 30, 1e-5)[0]
         return self._flattened(self.used(points), points)
@@ -146,7 +170,7 @@ class Search:
         return min(number, 2) if number < 4 else number % 4
 
     def _finished(self, misfit: Misfit, points: np.ndarray) -> np.ndarray:
-        """Newton's method, with help for any few points that it leaves on the wrong side of their neighbours."""
+        """Newton's method, with help for the points that it leaves on the wrong side of their neighbours."""
         goal = self.tol * radius(points)
         points = misfit.newton(points, 60, 3e-2, goal)[0]
         for _ in range(4):
@@ -165,7 +189,7 @@ class Search:
         turned = principal(points)
         sizes = np.linalg.norm(turned, axis=0)
         for kept in range(1, self.dim):
-            if 0 < sizes[kept] < 3e-2 * sizes[0]:
+            if 0 < sizes[kept] < _THIN * sizes[0]:
                 flat = misfit.newton(turned * (np.arange(self.dim) < kept), 30, 3e-2)[0]
                 if misfit.rms(flat) <= max(misfit.rms(points), 1e-14 * radius(points)):
                     return flat
@@ -177,23 +201,21 @@ class Search:
         Either a small clique has no place in ``dim`` dimensions, or the misfit stays when the points get
         extra ones, where a fold would open.
         """
-        misfit, floor = self.misfit, self.misfit.rms(points) / _EXPLAINED
+        misfit, rms = self.misfit, self.misfit.rms(points)
+        floor = rms / _EXPLAINED
         suspects = np.argsort(-misfit.at_points(misfit.errors(points) ** 2) / misfit.loads)[:20]
         if any(self._clique_defect(point) > floor for point in suspects):
             return True
         rank = self.rank if self.redundancy > 2 * self.rank / self.dim else 2 * self.rank
-        extra = self.rng.standard_normal((misfit.n, max(rank - self.dim, 1)))
-        lifted = np.c_[points, extra * np.sqrt(floor * self.length)]
-        lifted, at_rest = misfit.newton(misfit.descend(lifted, 100, floor, 1e-3), 100, 2e-3, floor)
+        lifted, widths = self._relifted(points, max(rank, self.dim + 1), np.sqrt(rms * self.length))
+        lifted = misfit.descend(lifted, 500, floor, 1e-3, None, widths)
+        lifted, at_rest = misfit.newton(lifted, 100, 2e-3, floor)
         return at_rest and misfit.rms(lifted) > 3 * floor
 
     def _clique_defect(self, point: int) -> float:
         """Roughly, the least error in distance that a clique around this point must have."""
-        clique, common = [point], neighbours(self.graph, point)
-        while len(common) and len(clique) < 2 * self.dim + 4:
-            clique.append(self.rng.choice(common))
-            common = np.intersect1d(common, neighbours(self.graph, clique[-1]))
-        lengths = self.graph[clique][:, clique].toarray()
+        members = clique(self.graph, point, 2 * self.dim + 4, self.rng)
+        lengths = self.graph[members][:, members].toarray()
         values = np.linalg.eigvalsh(distances_to_gram(lengths**2))[::-1]
         return float(max(-values[-1], values[self.dim :].max(initial=0)) / np.linalg.norm(lengths + 1e-100))
 
