@@ -21,6 +21,7 @@ LABELS = {
     "oversampling": "samples / degrees of freedom",
     "noise": "relative noise in the distances",
 }
+_COLOURS = (plots.GREY, plots.RED, plots.SKY, plots.GREEN)  # for groups that are not methods
 _NAMES = plots.METHOD_NAMES | {name: source.title for name, source in datasets.SOURCES.items()}
 
 
@@ -47,7 +48,7 @@ def spread(
         group.attrs = trials.attrs
         rows = experiments.beside_paper(table, group) if table else sweep.summarise(group, [x], value)
         rows = rows.sort_values(x).replace(np.inf, np.nan)
-        colour = plots.METHOD_COLOURS.get(level, plots.PALETTE[number % len(plots.PALETTE)])
+        colour = plots.METHOD_COLOURS.get(level, _COLOURS[number % len(_COLOURS)])
         label = _NAMES.get(level, level) if isinstance(level, str) else f"{hue} = {level:g}"
         at, failed = rows[x].to_numpy(float), rows["failed"].to_numpy() > 0
         ax.fill_between(at, rows["least"], rows["most"], color=colour, alpha=0.15, linewidth=0)
@@ -62,11 +63,16 @@ def spread(
     ax.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(value, value), yscale="log")
     ax.set_xscale("log" if levels[-1] > 8 * levels[0] > 0 else "linear")
     ticks(ax, levels)
+    ax.set_yticks([], minor=True)
 
 
 def legend(fig: Figure, *, paper: bool = False, colours: bool = True) -> None:
     """One key for the `spread` plots of a figure: the colours of its first panel, then the marks."""
-    marks = {"median": {}, "all trials": {"linewidth": 8, "alpha": 0.2}, "mean": {"marker": "o", "ls": ""}}
+    marks: dict[str, dict] = {
+        "median": {},
+        "all trials": {"linewidth": 8, "alpha": 0.2},
+        "mean": {"marker": "o", "ls": ""},
+    }
     if paper:
         marks["paper's mean"] = {"marker": "o", "ls": "", "fillstyle": "none", "markersize": 9}
     handles = fig.axes[0].get_legend_handles_labels()[0] if colours else []

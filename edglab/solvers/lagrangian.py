@@ -98,7 +98,7 @@ def augmented_lagrangian(
         history.append(Step(residual, X.distance(before) / (before.norm() or 1.0), size))
         if callback:
             callback(iteration, X)
-        last, energy = energy, np.vdot(P, P) + _PENALTY / 2 * (multipliers @ multipliers)
+        last, energy = energy, float(np.vdot(P, P) + _PENALTY / 2 * (multipliers @ multipliers))
         if _PENALTY / 2 * (misfit @ misfit) < tol and abs(energy - last) < tol * energy:
             return Run(X, True, f"the misfit and the change in energy fell below {tol:g}", history)
     return Run(X, False, f"the limit of {max_iter} iterations was reached", history)
