@@ -60,16 +60,17 @@ class Stress:
         # The pairs are sorted, so the errors are the entries of a CSR matrix as they stand.
         starts = np.searchsorted(obs.i, np.arange(obs.n + 1)).astype(np.int32)
         self.errors = csr_array((np.zeros(m), obs.j.copy(), starts), (obs.n, obs.n))
+        self.at, self.total = None, 0.0
 
     def value(self, P):
-        differences = self.incidence @ P
-        errors = np.square(differences, out=differences) @ np.ones(P.shape[1]) - self.squared
-        self.errors.data, self.at = errors, P
-        return errors @ errors / 4 / self.degree
+        if P is not self.at:  # the value and the gradient at one point share their errors
+            differences = self.incidence @ P
+            errors = np.square(differences, out=differences) @ np.ones(P.shape[1]) - self.squared
+            self.errors.data, self.at, self.total = errors, P, errors @ errors / 4 / self.degree
+        return self.total
 
     def gradient(self, P):
-        if P is not self.at:
-            self.value(P)
+        self.value(P)
         padded = np.c_[P, np.ones(len(P))]
         sums = self.errors @ padded + self.errors.T @ padded
         return (sums[:, -1:] * P - sums[:, :-1]) / self.degree
@@ -105,11 +106,7 @@ def manopt(obs, dim, clock, spectral):
 
     @pymanopt.function.numpy(manifold)
     def cost(P):
-        return stress.at_value if P is getattr(stress, "at", None) else remember(P)
-
-    def remember(P):
-        stress.at_value = stress.value(P)
-        return stress.at_value
+        return stress.value(P)
 
     @pymanopt.function.numpy(manifold)
     def gradient(P):
@@ -159,8 +156,8 @@ def race(obs, truth, limit):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=3, help="samples of each cell")
-    parser.add_argument("--limit", type=float, default=2.0, help="CPU seconds after which a run has failed")
+    parser.add_argument("--trials", type=int, default=2, help="samples of each cell")
+    parser.add_argument("--limit", type=float, default=3.0, help="CPU seconds after which a run has failed")
     options = parser.parse_args()
     for dim in (2, 3):  # compile, and load every library
         cloud = geometry.gaussian_cloud(300, dim, np.random.default_rng(0))

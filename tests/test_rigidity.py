@@ -103,6 +103,13 @@ def test_a_stress_does_not_certify_a_flat_shape_in_space(rng):
     assert verdict(points, product(range(3), range(3, 7)), rng)[0] == "not checked"
 
 
+def test_a_stress_does_not_certify_a_coincidence(rng):
+    """A ring of four is unique on a line, unless its lengths let it fold: 0, 1, 3, 2 and 0, 1, -1, -2."""
+    ring = [(0, 1), (1, 2), (2, 3), (0, 3)]
+    assert verdict(np.array([[0], [1], [3.3], [2.1]]), ring, rng)[0] == "unique"
+    assert verdict(np.array([[0], [1], [3.0], [2.0]]), ring, rng)[0] == "not checked"
+
+
 def test_past_the_size_limit_nothing_is_guessed(monkeypatch, rng):
     points, pairs = rng.standard_normal((60, 2)), list(product(range(30), range(30, 60)))
     assert verdict(points, pairs, rng) == ("unique", [])

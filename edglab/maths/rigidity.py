@@ -45,7 +45,7 @@ def diagnose(graph: csr_array, points: np.ndarray, exact: bool, rng: np.random.G
     if not P.shape[1] or graph.nnz == n * (n - 1):
         return Diagnosis(np.zeros(n, bool), "unique")
     degrees, unseen = np.diff(graph.indptr), np.ones(n, bool)
-    body, stressed = ~unseen, False
+    body, held, stressed = ~unseen, ~unseen, False
     try:
         for _ in range(3):  # the best-linked point need not belong to the largest body
             found, by_stress = _body_around(graph, P, int((degrees * unseen).argmax()), exact, rng)
@@ -67,11 +67,20 @@ def diagnose(graph: csr_array, points: np.ndarray, exact: bool, rng: np.random.G
     except _Unsettled:
         doubtful = _braced(graph, P, ~body, body)
     undetermined = ~body & ~doubtful
+    if body.sum() <= dim and undetermined.any():
+        undetermined |= body  # a lone bar is nothing to hold the others against
     if undetermined.any():
         return Diagnosis(undetermined, "not unique")
-    # Trilateration holds in every dimension; a stress cannot show that a flat shape has to stay flat.
-    certified = body.all() and not (stressed and P.shape[1] < dim)
-    return Diagnosis(undetermined, "unique" if certified else "not checked")
+    # Trilateration holds in every dimension and position. A stress cannot show that a flat shape has to
+    # stay flat, and on a lattice a graph with few bars to spare can have a second shape by coincidence.
+    spare = graph.nnz >= 4 * degrees_of_freedom(n, dim) and not held.any()
+    doubt = stressed and (P.shape[1] < dim or (not spare and _has_ties(graph, P)))
+    return Diagnosis(undetermined, "unique" if body.all() and not doubt else "not checked")
+
+
+def _has_ties(graph: csr_array, P: np.ndarray) -> bool:
+    """Whether more than a tenth of the lengths repeat another: the mark of points in special position."""
+    return bool(np.mean(np.diff(np.sort(bars(*edges(graph), P)[0])) < 1e-10) > 0.1)
 
 
 def _own_span(points: np.ndarray) -> np.ndarray:
@@ -125,13 +134,14 @@ def _body_around(
     body, stressed = _grown(graph, P, _simplex(graph, P, point), exact), False
     if _own_span(P[body]).shape[1] < dim:
         body[:] = False  # the whole cloud can be mirrored in a flat set, so that holds nothing
-    source, order, most = densest_first(graph, point), [], min(n, MAX_STRESS_POINTS)
+    source, most = densest_first(graph, point), min(n, MAX_STRESS_POINTS)
+    order: list[int] = []
     while 2 * body.sum() <= n and len(order) < most:
         size = min(most, max(16 * dim, 2 * int(body.sum()), 5 * len(order) // 4))
         order += islice(source, size - len(order))
         seed = np.sort(order)
         part = graph[seed][:, seed]
-        if size < n and part.nnz / 2 < 1.1 * degrees_of_freedom(size, dim):
+        if size < n and part.nnz / 2 < 1.02 * degrees_of_freedom(size, dim):
             continue
         braced = _braced(part, P[seed], np.ones(size, bool), np.zeros(size, bool))
         found = np.zeros(n, bool)
@@ -213,7 +223,7 @@ def _rigid_part(graph: csr_array, P: np.ndarray, rng: np.random.Generator) -> np
     for guess in range(60):
         if 2 * best.sum() > n:
             break
-        pool = neighbours(graph, rng.integers(n)) if guess % 2 else np.arange(n)
+        pool = neighbours(graph, int(rng.integers(n))) if guess % 2 else np.arange(n)
         basis = rng.permutation(pool)[: dim + 1]
         gaps = columns - affine @ np.linalg.lstsq(affine[basis], columns[basis])[0]
         part = np.abs(gaps).max(axis=1) < _STILL

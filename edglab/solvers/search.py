@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from edglab.maths.geometry import degrees_of_freedom, distances_to_gram
+from edglab.maths import kernels
+from edglab.maths.geometry import centre, degrees_of_freedom, distances_to_gram
 from edglab.maths.graph import clique, path_embedding
 from edglab.solvers import outliers
 from edglab.solvers.buildup import built_up
@@ -110,6 +111,22 @@ class Search:
             return scatter / np.sqrt(2 * rank)
         return path_embedding(self.graph, rank, self.rng) + 0.05 * scatter
 
+    def _sharpened(self, misfit: Misfit, points: np.ndarray) -> np.ndarray:
+        """Power steps that part far pairs and join near ones: a cheap cousin of the paper's one-step start.
+
+        From random points, descent spends its first 20 steps or more on the same job.
+        """
+        nearness = misfit.weights * (misfit.given.mean() - misfit.given)
+        spread, size = np.sqrt(misfit.at_points(nearness**2))[:, None], radius(points)
+        if not spread.all():
+            return points
+        for _ in range(round(1.2 * np.log(misfit.n))):
+            pulls = kernels.adjacency_product(misfit.i, misfit.j, nearness, points, kernels.width_of(points))
+            points = centre(pulls / spread + points / 2)
+        axes, sizes, _ = np.linalg.svd(points, full_matrices=False)
+        points = axes * np.maximum(sizes / sizes[0], 0.2)  # the lesser axes must not vanish
+        return points * (size / radius(points))
+
     def _lowered(
         self, misfit: Misfit, points: np.ndarray, effort: int, widths: np.ndarray | float = 1.0
     ) -> np.ndarray:
@@ -146,7 +163,10 @@ class Search:
             share = (wanted / np.diff(self.graph.indptr)).astype(np.float32)
             chance = self.rng.random(len(misfit.i), np.float32)
             rough = misfit.only(chance < np.maximum(share.take(misfit.i), share.take(misfit.j)))
-        points = self._finished(rough, self._lowered(rough, self._start(number), self._effort(number)))
+        points = self._start(number)
+        if not (number or self.local) and misfit.n > 2 * self.rank:
+            points = self._sharpened(rough, points)
+        points = self._finished(rough, self._lowered(rough, points, self._effort(number)))
         return points if rough is misfit else self._finished(misfit, points)
 
     def _robust(self, number: int) -> np.ndarray:
