@@ -1,5 +1,6 @@
 """One trial of an experiment: draw a problem, solve it, and measure the answer against the truth."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -82,3 +83,11 @@ def recovery(
         "pairs": len(obs.i),
         "sparse": int((obs.degrees() <= dim).sum()),
     }
+
+
+def overlay(rng: np.random.Generator, points: np.ndarray, max_iter: int) -> dict[str, Any]:
+    """The run behind the paper's protein overlays. ``offsets`` is the aligned estimate less the target."""
+    obs = sampling.structured(points, 6, 0.3, rng)
+    found = solve(obs, 3, "frame", rank=4, max_iter=max_iter, tol=0).points
+    offsets = (geometry.align(found, points) - points).round(3)
+    return {"rmse": geometry.rmse(found, points), "pairs": obs.m, "offsets": json.dumps(offsets.tolist())}
