@@ -23,6 +23,7 @@ from edglab.front.preflight import NotebookFailure, overrides
 from edglab.lab import datasets, files
 from edglab.lab.evidence import Evidence, carried_by
 
+PROGRESS = "progress.log"  # sweeps draw their bars here, and the runner relays them
 _INJECTED = "injected-parameters"
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -47,13 +48,14 @@ def fingerprint(notebook: Any) -> str:
 def _kernel_manager(root: Path, out: Path, scratch: Path) -> type[AsyncKernelManager]:
     """A manager that ignores installed kernels and IPython profiles, and starts this interpreter."""
     env = os.environ | dict.fromkeys(_ONE_THREAD, "1") | {"EDGLAB_OUT": str(out), "IPYTHONDIR": str(scratch)}
+    env["EDGLAB_PROGRESS"] = str(out / PROGRESS)
     env.pop("PYTHONOPTIMIZE", None)  # it would switch off every assert
     if env.get("EDGLAB_DATA"):
         env["EDGLAB_DATA"] = str(datasets.folder())  # the kernel starts in another directory
     home = str(Path(edglab.__file__).parents[1])
     if Path(home).name not in ("site-packages", "dist-packages"):
         env["PYTHONPATH"] = os.pathsep.join(filter(None, [home, env.get("PYTHONPATH")]))
-    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
 
     class Manager(AsyncKernelManager):
         kernel_spec = KernelSpec(argv=argv, language="python")
@@ -125,6 +127,7 @@ def execute(root: Path, name: str, parameters: Mapping[str, Any], out: Path, tim
     for cell in source.cells:  # evidence from an earlier run must not survive into this one
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
+    out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         nbformat.write(source, scratch / "in.ipynb")

@@ -42,7 +42,7 @@ def equal(
         _require(
             left.size and right.shape in (left.shape, ()), claim, "the sides are empty or differ in shape"
         )
-        scale = max(np.abs(left).max(), np.abs(right).max()) if np.any(right != 0) else 1
+        scale = max(np.max(np.abs(left)), np.max(np.abs(right))) if np.any(right != 0) else 1
         gaps.append(float(np.max(np.abs(left - right)) / scale))
         rounded = "f" in (left.dtype.kind, right.dtype.kind)
         holds &= gaps[-1] <= (tol if rounded else 0)
@@ -86,6 +86,8 @@ def bound(
         figures |= {"interval": [low, high], "allowed": failure.mean()}
         summary += f"; {over.sum()} over the bound, a failure rate in [{low:.2g}, {high:.2g}] at 95%"
         summary += f" against {failure.mean():.2g} allowed"
+        if over.any() and holds:  # the bound expects some violations, so its slack is in their rate
+            figures["slack"] = over.mean() / failure.mean()
         if high > failure.mean() and holds:
             summary += " (consistent with it; too few trials to establish it)"
     Evidence(claim, "instances", repair, bool(holds), what, summary, figures).show()
@@ -109,7 +111,9 @@ def outcome(
         f"measured / bound = {slack:.3g} on an outcome of probability 10^({actual:.4g}), "
         f"where failure is allowed 10^({allowed:.4g})"
     )
-    figures = {"instances": 1, "slack": slack, "log10_probability": actual, "log10_allowed": allowed}
+    figures = {"instances": 1, "log10_probability": actual, "log10_allowed": allowed}
+    if slack <= 1 or not holds:
+        figures["slack"] = slack
     Evidence(claim, "instances", repair, bool(holds), what, summary, figures).show()
 
 

@@ -1,6 +1,7 @@
 """A piece of evidence, how it travels in a notebook's outputs, and the verdict that pieces add up to."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -9,6 +10,11 @@ from edglab.lab import datasets
 
 VERDICTS = ("proved", "confirmed", "corrected", "refuted", "measured", "out-of-reach")
 _KEY = "edglab_evidence"
+
+
+def as_text(text: str) -> str:
+    """Escape what Markdown would act on."""
+    return re.sub(r"[\\*_|<>\[\]$`]", r"\\\g<0>", " ".join(text.split()))
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ class Evidence:
         stand_in = " Stand-in data." if self.data == "stand-in" else ""
         text = f"{self.what}{form}: {self.summary}.{stand_in}"
         record = json.loads(json.dumps(asdict(self), default=lambda value: value.tolist(), allow_nan=False))
-        escaped = "".join(f"\\{letter}" if letter in "\\*_|<>[]$`" else letter for letter in text)
+        escaped = as_text(text)
         bundle = {"text/markdown": f"> **{mark}** `{self.claim}` {escaped}", "text/plain": f"{mark}: {text}"}
         display(bundle, raw=True, metadata={_KEY: record})
 

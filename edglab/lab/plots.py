@@ -1,6 +1,7 @@
 """One look for every figure and table, and the way a figure leaves a notebook."""
 
 import io
+from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -59,18 +60,24 @@ def png(fig: Figure, dpi: int = 130) -> bytes:
     return packed.getvalue()
 
 
+def save(fig: Figure, folder: Path, name: str) -> bytes:
+    """Write NAME.png and NAME.pdf, the same bytes for the same figure, and return the PNG."""
+    picture = png(fig)
+    files.write(folder / f"{name}.png", picture)
+    fig.set_layout_engine("none")  # keep the layout that the PNG found
+    with files.replacing(folder / f"{name}.pdf") as scratch:
+        fig.savefig(scratch, dpi=200, metadata={"CreationDate": None})
+    return picture
+
+
 def show(fig: Figure, name: str) -> None:
     """Display the figure. Under `edglab verify`, also save it as figures/NAME.png and NAME.pdf."""
     from IPython.display import Image, display
 
     if datasets.provenance() == "stand-in" and not fig.get_supxlabel():
         fig.supxlabel("Stand-in data: `edglab fetch` gets the paper's.", color=RED, size=8, x=1, ha="right")
-    picture, title = png(fig), fig.get_suptitle()
-    if folder := files.run_folder():
-        fig.set_layout_engine("none")  # keep the layout that the PNG found
-        files.write(folder / "figures" / f"{name}.png", picture)
-        with files.replacing(folder / "figures" / f"{name}.pdf") as scratch:
-            fig.savefig(scratch, dpi=200, metadata={"CreationDate": None})
+    folder, title = files.run_folder(), fig.get_suptitle()
+    picture = save(fig, folder / "figures", name) if folder else png(fig)
     image = Image(picture, width=round(85 * fig.get_figwidth()), alt=title)
     display(image, metadata={"edglab_figure": {"name": name, "title": title}})
 

@@ -39,8 +39,6 @@ class AnySize:
     points, and relabelling points changes no inner product, so three cases cover every two pairs.
     """
 
-    CASES = (("the same pair", (0, 1)), ("one point shared", (0, 2)), ("no point shared", (2, 3)))
-
     def __init__(self, n: Any) -> None:
         *self.e, self.ones = (sp.eye(5)[:, k] for k in range(5))
         self.n = n

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
+
+.PHONY: verify test lint lab site slides benchmarks clean
+
+verify: .venv/.runtime
+	$(BIN)/edglab verify
+
+test: lint verify
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/.everything
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+lab: .venv/.runtime
+	$(BIN)/edglab lab
+
+site slides: .venv/.everything
+	$(BIN)/python publish/build_$@.py build/$@
+
+benchmarks: .venv/.everything
+	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/scaling.py
+
+clean:
+	rm -rf build
+
+$(BIN)/python:
+	$(PYTHON) -c "import sys; sys.exit('edglab needs Python 3.11 or later' if sys.version_info < (3, 11) else 0)"
+	$(PYTHON) -m venv .venv
+
+.venv/.runtime: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+.venv/.everything: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) ".[cluster,site,benchmarks,test]"
+	touch .venv/.runtime $@

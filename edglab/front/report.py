@@ -1,0 +1,117 @@
+"""The pages that a run writes: the report, the index of figures, and the closing table."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from edglab.front.execute import Outcome
+from edglab.front.ledger import Entry, overall, statements
+from edglab.lab.evidence import VERDICTS, as_text
+
+GRAPH = "dependency-graph"
+_SECTIONS = {
+    "proof": (
+        "Steps of the proofs",
+        "A corrected step is a slip in a proof. It does not make the statement false.",
+    ),
+    "reading": ("Other readings", "What happens if a statement is read more literally, or asked for more."),
+    "prose": (
+        "Arithmetic and misprints in the text",
+        "Numbers quoted between the statements and in the tables.",
+    ),
+    "statement": ("Identities, algorithms and experiments", "The unnumbered claims, and our own additions."),
+    "erratum": ("Errata", "The smallest counterexamples, each beside its repair, in order of importance."),
+}
+_PREAMBLE = """\
+# Which results can be built on?
+
+Written by `edglab verify` from the evidence of one run: profile `{profile}`, seed {seed}, {data} data.
+The paper is Smith, Cai and Tasissa, arXiv:2410.06376. [How a claim is checked](../docs/claims.md) defines
+the verdicts. Build on *proved* and *confirmed* results as they stand, and on *corrected* ones in their
+repaired form, which the [errata](../notebooks/13-errata.ipynb) give.
+
+**Slack** is the largest measured / bound found: near 1 the bound is sharp, near 0 it is loose, and above 1 it
+is broken. Where there is a repair, its slack follows the arrow.
+"""
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
+
+
+def _links(names: Iterable[str]) -> str:
+    return ", ".join(f"[{name}](../notebooks/{name}.ipynb)" for name in dict.fromkeys(names))
+
+
+def _slack(entries: Sequence[Entry]) -> str:
+    worst = {}
+    for repair in (False, True):
+        pieces = [piece for entry in entries for piece in entry["evidence"] if piece["repair"] == repair]
+        if values := [piece["figures"]["slack"] for piece in pieces if "slack" in piece["figures"]]:
+            worst[repair] = f"{max(values):.3g}"
+    return " ".join(filter(None, [worst.get(False), True in worst and f"→ {worst[True]}"]))
+
+
+def tally(ledger: Mapping[str, Any]) -> str:
+    """The count of each verdict over the numbered statements, in words."""
+    counts = Counter(overall(entries) for entries in statements(ledger).values())
+    return ", ".join(f"{counts[name]} {name}" for name in (*VERDICTS, "no verdict") if counts[name])
+
+
+def _row(name: str, entries: Sequence[Entry]) -> list[str]:
+    says = " ".join(as_text(entry["says"]) for entry in entries)
+    links = _links(entry["notebook"] for entry in entries)
+    return [as_text(name), f"**{overall(entries)}**", _slack(entries), says, links]
+
+
+def _evidence(entry: Entry) -> str:
+    lines = [f"**`{entry['id']}`**, {as_text(entry['statement'])}: {entry['verdict'] or 'no verdict'}\n"]
+    for piece in entry["evidence"]:
+        mark = {True: "holds", False: "**fails**", None: "measured"}[piece["holds"]]
+        form = ", repaired form" if piece["repair"] else ""
+        lines.append(
+            f"- Cell {piece['cell']}{form}, {mark}. {as_text(piece['what'])}: {as_text(piece['summary'])}."
+        )
+    return "\n".join(lines) + "\n"
+
+
+def markdown(ledger: Mapping[str, Any]) -> str:
+    """checks/REPORT.md."""
+    header, numbered = ["statement", "verdict", "slack", "finding", "notebook"], statements(ledger)
+    parts = [_PREAMBLE.format(**ledger)]
+    if ledger["problems"]:
+        parts += ["## This run failed\n", "".join(f"- {as_text(line)}\n" for line in ledger["problems"])]
+    if numbered:
+        parts += [f"## The {len(numbered)} statements\n", f"{tally(ledger)}.\n"]
+        parts.append(_table(header, (_row(name, entries) for name, entries in numbered.items())))
+        parts.append(f"![Which statement uses which, coloured by verdict](../figures/{GRAPH}.png)\n")
+    rest = [entry for entry in ledger["claims"] if entry not in numbered.get(entry["statement"], [])]
+    for part, (title, lead) in _SECTIONS.items():
+        if rows := [_row(entry["statement"], [entry]) for entry in rest if entry["part"] == part]:
+            parts += [f"## {title}\n", f"{lead}\n", _table(header, rows)]
+    parts.append("## The evidence\n")
+    for notebook in dict.fromkeys(entry["notebook"] for entry in ledger["claims"]):
+        parts.append(f"### {notebook}\n")
+        parts += [_evidence(entry) for entry in ledger["claims"] if entry["notebook"] == notebook]
+    return "\n".join(parts)
+
+
+def figure_index(outcomes: Sequence[Outcome]) -> str:
+    """figures/README.md."""
+    made = [(f["name"], as_text(f["title"]), _links([o.name])) for o in outcomes for f in o.figures]
+    made.append((GRAPH, "Which statement uses which", "the [report](../checks/REPORT.md)"))
+    rows = ([f"[{name}]({name}.png)", f"[PDF]({name}.pdf)", title, maker] for name, title, maker in made)
+    lead = (
+        "# Figures\n\nWritten by `edglab verify`. Each figure is a PNG for slides and a PDF for papers.\n\n"
+    )
+    return lead + _table(["figure", "vector", "what it shows", "made by"], rows)
+
+
+def closing_table(ledger: Mapping[str, Any]) -> str:
+    """Every claim and its verdict, for the terminal."""
+    rows = [("claim", "statement", "part", "verdict", "notebook")]
+    rows += [
+        (e["id"], e["statement"], e["part"], e["verdict"] or "-", e["notebook"]) for e in ledger["claims"]
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -1,0 +1,36 @@
+"""Clouds that are built to test a bound."""
+
+import numpy as np
+
+from edglab.maths.geometry import centre
+from edglab.maths.manifold import LowRank
+from edglab.theory.bound import Setting
+
+
+def conditioned(points: np.ndarray, kappa: float) -> np.ndarray:
+    """The points, centred and stretched so that the Gram matrix has eigenvalues from kappa down to 1."""
+    U = np.linalg.qr(centre(points))[0]
+    return U * np.sqrt(np.geomspace(kappa, 1, points.shape[1]))
+
+
+def cloud(n: int, r: int, rng: np.random.Generator, kappa: float = 2) -> np.ndarray:
+    """A Gaussian cloud with this condition number."""
+    return conditioned(rng.standard_normal((n, r)), kappa)
+
+
+def two_clusters(n: int) -> tuple[np.ndarray, Setting]:
+    """An even number of points, alternately at +1 and -1: the most incoherent cloud on a line.
+
+    Every leverage is 1/n, so its setting is known without the O(n^2) search over pairs.
+    """
+    points = np.resize([1.0, -1.0], n)[:, None]
+    return points, Setting(n, r=1, m=1, beta=2, nu=256 - 128 / n, mu=1, kappa=1)
+
+
+def one_point_pulled(points: np.ndarray, distance: float) -> LowRank:
+    """For points on a line: the centred Gram matrix, at this relative distance, that moves point 0 most."""
+    X = LowRank.from_points(points)
+    u = X.U[:, 0] * np.sign(X.U[0, 0])
+    away = np.eye(1, len(u))[0] - 1 / len(u) - u[0] * u
+    sine = distance / np.sqrt(2)
+    return LowRank((np.sqrt(1 - sine**2) * u + sine * away / np.linalg.norm(away))[:, None], X.values)
