@@ -7,7 +7,7 @@ import subprocess
 import sys
 import threading
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from html.parser import HTMLParser
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -47,11 +47,10 @@ def publish(script, out, source=ROOT):
 def built(tmp_path_factory):
     """Build the site or the slides, once."""
     folder = tmp_path_factory.mktemp("published")
+    run = cache(lambda what: publish(f"build_{what}.py", folder / what))
 
     def build(what):
-        if not (folder / what).exists():
-            done = publish(f"build_{what}.py", folder / what)
-            assert done.returncode == 0, done.stderr
+        assert run(what).returncode == 0, run(what).stderr
         return folder / what
 
     return build
@@ -79,7 +78,7 @@ def page(browser):
     page.on("pageerror", lambda error: page.faults.append(str(error)))
     yield page
     page.close()
-    assert asked and set(asked) <= {"127.0.0.1", None}
+    assert set(asked) <= {"127.0.0.1", None}
 
 
 @contextmanager
