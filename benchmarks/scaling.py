@@ -43,7 +43,7 @@ def whole_solves(method, n, max_iter, trials):
     return np.median(seconds), len(result.history), gram_error(result.points, points), result.uniqueness, peak
 
 
-def main():
+def against_n():
     common.header("method", "n", "pairs", "time", "iterations", "Gram error", "verdict", "peak memory")
     times = {}
     for method, n, max_iter, trials in [
@@ -59,13 +59,19 @@ def main():
     growth = times["auto", 100_000] / times["auto", 10_000]
     print(f"\nTen times the points take auto {growth:.1f} times as long (target 15, in under 1024 MiB).")
 
-    common.header("m, at n = 10,000", "an iteration of Algorithm 1", "for each pair")
+
+def against_m():
+    common.header("m, at n = 10,000", "an iteration of Algorithm 1")
     sizes, costs = 250_000 * 2 ** np.arange(5), []
     for m in sizes:
         costs.append(iteration_time(problem(10_000, m)[1]))
-        common.row(f"{m:,}", f"{1e3 * costs[-1]:.1f} ms", f"{1e9 * costs[-1] / m:.1f} ns")
-    print(f"\nThe time grows as m^{np.polyfit(np.log(sizes), np.log(costs), 1)[0]:.2f} (linear is 1).")
+        common.row(f"{m:,}", f"{1e3 * costs[-1]:.1f} ms")
+    (slope, fixed), fit = np.polyfit(sizes, costs, 1), np.corrcoef(sizes, costs)[0, 1] ** 2
+    print(
+        f"\nA straight line fits with R^2 = {fit:.3f}: {1e3 * fixed:.1f} ms, plus {1e9 * slope:.1f} ns a pair."
+    )
 
 
 if __name__ == "__main__":
-    main()
+    against_n()
+    against_m()
