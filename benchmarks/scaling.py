@@ -67,9 +67,7 @@ def against_m():
         costs.append(iteration_time(problem(10_000, m)[1]))
         common.row(f"{m:,}", f"{1e3 * costs[-1]:.1f} ms")
     (slope, fixed), fit = np.polyfit(sizes, costs, 1), np.corrcoef(sizes, costs)[0, 1] ** 2
-    print(
-        f"\nA straight line fits with R^2 = {fit:.3f}: {1e3 * fixed:.1f} ms, plus {1e9 * slope:.1f} ns a pair."
-    )
+    print(f"\nA line fits with R^2 = {fit:.3f}: {1e3 * fixed:.1f} ms, plus {1e9 * slope:.1f} ns a pair.")
 
 
 if __name__ == "__main__":
