@@ -56,6 +56,7 @@ def _kernel_manager(root: Path, out: Path, scratch: Path) -> type[AsyncKernelMan
     if Path(home).name not in ("site-packages", "dist-packages"):
         env["PYTHONPATH"] = os.pathsep.join(filter(None, [home, env.get("PYTHONPATH")]))
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
+    argv.append("--ZMQInteractiveShell.system_raise_on_error=True")
 
     class Manager(AsyncKernelManager):
         kernel_spec = KernelSpec(argv=argv, language="python")
@@ -84,7 +85,8 @@ def _hidden_failure(notebook: Any, stopped: str | None) -> NotebookFailure | Non
         if cell.cell_type != "code" or not cell.source.strip():
             continue
         for output in cell.outputs:
-            if output.output_type == "error":
+            # A time-out interrupts the cell; it is reported below, under its real cause.
+            if output.output_type == "error" and not (stopped and output.ename == "KeyboardInterrupt"):
                 return NotebookFailure(number, _describe(output))
     for number, cell in reversed(list(_numbered(notebook))):
         if stopped and cell.metadata.get("papermill", {}).get("start_time"):

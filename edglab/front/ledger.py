@@ -25,7 +25,8 @@ def _place(notebook: str, cell: int | None) -> str:
 
 def _judge(claims: Sequence[Claim], outcome: Outcome) -> tuple[list[Entry], list[str]]:
     """The ledger entries of one notebook's claims, and what is wrong with its run."""
-    entries, problems = [], []
+    entries: list[Entry] = []
+    problems = []
     for claim in claims:
         found = [(cell, piece) for cell, piece in outcome.evidence if piece.claim == claim.id]
         # A notebook that stopped may have had a counterexample still to come.

@@ -49,7 +49,7 @@ def _slack(entries: Sequence[Entry]) -> str:
         pieces = [piece for entry in entries for piece in entry["evidence"] if piece["repair"] == repair]
         if values := [piece["figures"]["slack"] for piece in pieces if "slack" in piece["figures"]]:
             worst[repair] = f"{max(values):.3g}"
-    return " ".join(filter(None, [worst.get(False), True in worst and f"→ {worst[True]}"]))
+    return " ".join("→ " * repair + value for repair, value in worst.items())
 
 
 def tally(ledger: Mapping[str, Any]) -> str:

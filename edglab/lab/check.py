@@ -69,7 +69,7 @@ def bound(
         [(value, b.value, b.log_failure) for value, b in rows], dtype=float
     ).T
     _require(
-        np.isfinite(measured).all() and (limit > 0).all(),
+        np.isfinite([measured, limit]).all() and (limit > 0).all(),
         claim,
         "a value is not finite, or a bound not positive",
     )

@@ -97,7 +97,7 @@ def cloud(ax: Axes, points: np.ndarray, title: str = "", **style: Any) -> None:
 
 def edges(ax: Axes, points: np.ndarray, i: np.ndarray, j: np.ndarray, **style: Any) -> None:
     """Draw the pairs (i, j) as lines, behind the points."""
-    style = {"color": GREY, "linewidth": 0.7, "zorder": 0} | style
+    style = {"color": GREY, "linewidth": 0.7, "zorder": 0, **style}
     gaps = np.full((len(i), 2), np.nan)
     ax.plot(*np.stack([points[i, :2], points[j, :2], gaps], axis=1).reshape(-1, 2).T, **style)
 
