@@ -38,14 +38,34 @@ def _places(uses: Mapping[str, list[str]]) -> dict[str, tuple[float, float]]:
     return {name: (depth[name], height[name]) for name in uses}
 
 
+def _direct(uses: Mapping[str, list[str]]) -> dict[str, list[str]]:
+    """Drop each arrow that a longer path implies."""
+    below: dict[str, set[str]] = {}
+    for name in TopologicalSorter(uses).static_order():
+        below[name] = set(uses[name]).union(*(below[used] for used in uses[name]))
+    return {name: [a for a in uses[name] if not any(a in below[b] for b in uses[name])] for name in uses}
+
+
+def _bend(start: np.ndarray, end: np.ndarray, others: np.ndarray) -> float:
+    """The gentlest arc that clears the other boxes, or comes nearest to it. All in inches."""
+    t, (dx, dy) = np.linspace(0, 1, 60)[:, None], end - start
+
+    def clearance(bend: float) -> float:
+        curve = start + t * (end - start) + 2 * t * (1 - t) * bend * np.array([dy, -dx])
+        return min(1, (np.abs(curve[:, None] - others) / (0.58, 0.27)).max(axis=2).min(initial=1))
+
+    return max(sorted(np.linspace(-0.4, 0.4, 33), key=abs), key=clearance)
+
+
 def draw(ledger: Mapping[str, Any]) -> Figure:
-    """The numbered statements of the ledger, each with an arrow to those whose proofs use it."""
+    """The numbered statements of the ledger, with a path from each to those whose proofs use it."""
     groups = statements(ledger)
     owner = {entry["id"]: name for name, entries in groups.items() for entry in entries}
     uses = {
         name: sorted({owner[used] for e in entries for used in e["depends"] if used in owner} - {name})
         for name, entries in groups.items()
     }
+    uses = _direct(uses)
     verdicts, places = {name: overall(entries) for name, entries in groups.items()}, _places(uses)
     fig, ax = plots.figure("Which statement uses which, and which need a repair", size=(12, 6))
     boxes = {}
@@ -53,11 +73,15 @@ def draw(ledger: Mapping[str, Any]) -> Figure:
         box = {"boxstyle": "round,pad=0.35", "facecolor": _COLOURS[verdicts[name]], "linewidth": 0.6}
         label = f"{name}\n{verdicts[name]}"
         boxes[name] = ax.text(*place, label, ha="center", va="center", size=8.5, bbox=box, parse_math=False)
-    for name in uses:
-        for used in uses[name]:
-            arrow = {"arrowstyle": "-|>", "color": "#888888", "lw": 0.7, "connectionstyle": "arc3,rad=0.08"}
-            ax.annotate("", (0, 0.5), (1, 0.5), boxes[name], boxes[used], arrowprops=arrow, zorder=1)
-    ax.set(xlim=(-0.5, max(x for x, _ in places.values()) + 0.5), ylim=(0, 1))
+    columns = max(x for x, _ in places.values()) + 1
+    inches = {name: np.multiply(place, (12 / columns, 5.3)) for name, place in places.items()}
+    for name, used in ((name, used) for name in uses for used in uses[name]):
+        others = np.reshape([inches[other] for other in uses if other not in (name, used)], (-1, 2))
+        bend = _bend(inches[used], inches[name], others)
+        arrow = {"arrowstyle": "-|>", "color": plots.GREY, "lw": 0.7, "connectionstyle": f"arc3,rad={bend}"}
+        ends = {"patchA": boxes[used].get_bbox_patch(), "patchB": boxes[name].get_bbox_patch()}
+        ax.annotate("", places[name], places[used], arrowprops=arrow | ends, zorder=4)
+    ax.set(xlim=(-0.5, columns - 0.5), ylim=(0, 1))
     ax.set_axis_off()
     legend = [
         Patch(color=colour, label=name) for name, colour in _COLOURS.items() if name in verdicts.values()
