@@ -34,3 +34,13 @@ def one_point_pulled(points: np.ndarray, distance: float) -> LowRank:
     away = np.eye(1, len(u))[0] - 1 / len(u) - u[0] * u
     sine = distance / np.sqrt(2)
     return LowRank((np.sqrt(1 - sine**2) * u + sine * away / np.linalg.norm(away))[:, None], X.values)
+
+
+def thin_rectangle() -> tuple[np.ndarray, np.ndarray]:
+    """The corners (+-1, +-0.001), and counts that favour the long sides over the diagonals by a millionth.
+
+    That bias is enough to make the one-step start take a twist of the rectangle for its short axis.
+    """
+    k, d = 5_418_660_000_000, 5_418_660
+    corners = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]) * [1, 1e-3]
+    return corners, np.array([k, k + d, k - d, k - d, k + d, k])

@@ -33,6 +33,12 @@ def basin(s: Setting, epsilon: float) -> float:
     return min(bounds.basin(s, epsilon), epsilon / (16 * s.n**0.25))
 
 
+def local_rip(s: Setting, norms: Norms, epsilon: float, distance: float) -> Bound:
+    """Lemma B.3 in the capped neighbourhood, where its constant also halves."""
+    applies = bounds.local_rip(s, norms, epsilon, distance).applies and distance <= basin(s, epsilon)
+    return Bound(2 * epsilon, applies)
+
+
 def local_convergence(s: Setting, norms: Norms, epsilon: float, distance: float, step: int) -> Bound:
     """Theorem 5.5 for a centred start in the capped neighbourhood, assuming what A.3 and B.1 supply."""
     applies = (
@@ -56,6 +62,12 @@ def one_step_samples(s: Setting, epsilon: float) -> float:
     start = s.kappa * s.mu * s.r / epsilon
     printed_basin, cap = 170 * start * sqrt(s.nu * s.r) * s.n**0.75, 27400 * start**2 * sqrt(s.n)
     return max(samples.rip(s.n, s.r, s.nu, s.beta, epsilon), s.beta * max(printed_basin, cap) * s.nlogn)
+
+
+def one_step_recovery(s: Setting, epsilon: float) -> Bound:
+    """Theorem 5.7 with `one_step_samples`."""
+    printed = bounds.one_step_recovery(s, epsilon)
+    return printed._replace(applies=printed.applies and s.m >= one_step_samples(s, epsilon))
 
 
 def trimming_radius(s: Setting) -> float:

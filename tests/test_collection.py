@@ -1,0 +1,108 @@
+"""The committed notebooks, figures and pages agree with each other and with the code."""
+
+import base64
+import re
+import tomllib
+from collections import Counter
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import edglab
+from edglab.front import ledger, manifest, report
+from edglab.front.execute import fingerprint
+from edglab.lab.evidence import carried_by, verdict
+
+ROOT = Path(__file__).parents[1]
+NAMES = manifest.notebook_names(ROOT)
+CLAIMS = manifest.claims(ROOT)
+STATEMENTS = {
+    "Assumption": "5.1 5.2 5.3",
+    "Theorem": "5.4 5.5 5.7 5.9 A.1",
+    "Lemma": "5.6 5.8 A.2 A.3 A.4 A.5 A.6 A.7 B.1 B.2 B.3 B.4 C.1 C.2 D.1 E.1",
+    "Remark": "1 2 3",
+}
+
+
+def read(name):
+    return nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
+
+
+def outputs(book):
+    return [output for cell in book.cells for output in cell.get("outputs", [])]
+
+
+def is_fresh(book):
+    return book.metadata.get("edglab", {}).get("code") == fingerprint(book)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_stored_outputs_are_those_of_the_cells(name):
+    book = read(name)
+    assert is_fresh(book), f"run `edglab verify {name} --update`"
+    counts = [cell.execution_count for cell in book.cells if cell.cell_type == "code"]
+    assert counts == list(range(1, len(counts) + 1))
+    pieces = [piece for piece in map(carried_by, outputs(book)) if piece]
+    stored = {piece.claim: verdict([p for p in pieces if p.claim == piece.claim]) for piece in pieces}
+    assert stored == {claim.id: claim.verdict for claim in CLAIMS if claim.notebook == name}
+    assert all(piece.data != "stand-in" for piece in pieces)
+
+
+def test_an_edited_cell_makes_the_outputs_stale():
+    book = read(NAMES[0])
+    next(cell for cell in book.cells if cell.cell_type == "code").source += "\nx = 1"
+    assert not is_fresh(book)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_house_style(name):
+    book, path = read(name), ROOT / "notebooks" / f"{name}.ipynb"
+    assert path.stat().st_size < 1_500_000
+    assert re.search(r"\*\*Needs:\*\*.*\*\*Time:\*\*", book.cells[0].source, re.S)
+    assert not re.search(r"\\\\(newcommand|def|DeclareMathOperator|bm)\b", path.read_text())
+    assert not [output for output in outputs(book) if output.get("name") == "stderr"]
+    solutions = [cell for cell in book.cells if "solution" in cell.metadata.get("tags", [])]
+    assert 2 <= len(solutions) <= 3
+    assert all("assert" in cell.source and cell.metadata.jupyter.source_hidden for cell in solutions)
+
+
+def test_the_figures_folder_holds_exactly_the_notebooks_figures():
+    shown = [
+        output
+        for name in NAMES
+        for output in outputs(read(name))
+        if "edglab_figure" in output.get("metadata", {})
+    ]
+    names = [output.metadata.edglab_figure.name for output in shown]
+    for name, output in zip(names, shown):
+        assert (ROOT / "figures" / f"{name}.png").read_bytes() == base64.b64decode(output.data["image/png"])
+    for kind in ("png", "pdf"):
+        assert sorted(path.stem for path in (ROOT / "figures").glob(f"*.{kind}")) == sorted(
+            [*names, report.GRAPH]
+        )
+    assert all(f"({name}.png)" in (ROOT / "figures" / "README.md").read_text() for name in names)
+
+
+def test_the_report_and_the_readme_give_the_manifests_verdicts():
+    expected = {"claims": [vars(claim) for claim in CLAIMS]}
+    numbered = [f"{kind} {number}" for kind, numbers in STATEMENTS.items() for number in numbers.split()]
+    assert Counter(list(ledger.statements(expected))) == Counter(numbered)
+    page = (ROOT / "checks" / "REPORT.md").read_text()
+    assert all(f"**`{claim.id}`**, {claim.statement}: {claim.verdict}" in page for claim in CLAIMS)
+    assert report.tally(expected) in page
+    assert report.tally(expected) in (ROOT / "README.md").read_text()
+
+
+def test_conda_and_pip_ask_for_the_same_packages_and_the_lock_pins_them():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    conda = re.findall(r"^  - (\S+[<>=]\S+)$", (ROOT / "environment.yml").read_text(), re.M)
+    assert conda == ["python" + project["requires-python"], *project["dependencies"]]
+    lock = (ROOT / "requirements.lock").read_text().lower().replace("_", "-")
+    extras = [name for names in project["optional-dependencies"].values() for name in names]
+    assert all(f"\n{name.partition('>')[0]}==" in lock for name in project["dependencies"] + extras)
+
+
+def test_the_public_surface_is_what_the_manual_declares():
+    page = (ROOT / "docs" / "architecture.md").read_text().partition("## The public surface")[2]
+    assert set(re.findall(r"`edglab\.(\w+)`", page.partition("\n## ")[0])) == set(edglab.__all__)
