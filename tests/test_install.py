@@ -61,11 +61,9 @@ def from_git(from_wheel, tmp_path_factory, absent):
         absent("this is not a git checkout")
     environment = tmp_path_factory.mktemp("from-git")
     venv.create(environment, symlinks=True)
-    for part in ("lib", "share", "etc"):
-        others = shutil.ignore_patterns("edglab*")
-        shutil.copytree(
-            from_wheel / part, environment / part, ignore=others, copy_function=os.link, dirs_exist_ok=True
-        )
+    for path in [*from_wheel.glob("lib/*/site-packages/*"), from_wheel / "share", from_wheel / "etc"]:
+        if not path.name.startswith("edglab"):
+            (environment / path.relative_to(from_wheel)).symlink_to(path)
     install(environment, f"git+{ROOT.as_uri()}")
     return environment
 
