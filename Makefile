@@ -8,7 +8,7 @@ verify: .venv/.runtime
 	$(BIN)/edglab verify
 
 test: lint verify
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 lint: .venv/.everything
 	$(BIN)/ruff check .

@@ -47,7 +47,7 @@ def test_every_cell_of_table_1_is_exact(name, real, rng):
         assert result.uniqueness == ("not unique" if len(sparse) else "unique")
 
 
-@pytest.mark.parametrize("name", datasets.PROTEINS)
+@pytest.mark.parametrize("name", ["1ptq", "1ax8", "1ubq"])
 def test_proteins_are_exact(name, real, rng):
     points = real(name)
     for obs in [sampling.structured(points, 6, rate, rng) for rate in (0.1, 0.3, 0.5)] + [

@@ -96,7 +96,7 @@ def test_a_failed_trial_and_a_new_method_show_in_tables_and_plots():
 
 def test_stretching_sets_kappa_and_keeps_the_column_space(rng):
     P = geometry.gaussian_cloud(40, 3, rng)
-    before, after = LowRank.from_points(P), LowRank.from_points(trials.with_condition(P, 25))
+    before, after = LowRank.from_points(P), LowRank.from_points(geometry.with_condition(P, 25))
     np.testing.assert_allclose(after.values, [40, 8, 1.6])
     np.testing.assert_allclose(after.U @ after.U.T, before.U @ before.U.T, atol=1e-12)
 

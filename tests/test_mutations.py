@@ -69,10 +69,19 @@ BOUNDS = {
     for name, function in inspect.getmembers(module, inspect.isfunction)
     if function.__annotations__["return"] is Bound
 }
+
+
+def named_in(text):
+    """The bounds that a notebook names. Its ``form`` stands for either module."""
+    return BOUNDS & set(
+        re.findall(r"\w+\.\w+", text + text.replace("form.", "bounds.") + text.replace("form.", "repairs."))
+    )
+
+
 USED = {
     path.stem: used
     for path in sorted((ROOT / "notebooks").glob("*.ipynb"))
-    if (used := BOUNDS & set(re.findall(r"\w+\.\w+", path.read_text()))) and "errata" not in path.name
+    if (used := named_in(path.read_text())) and "errata" not in path.name
 }
 # Runs after a notebook's imports: every bound becomes far too small, and each check says which it was given.
 FALSIFY = """

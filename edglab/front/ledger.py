@@ -29,11 +29,14 @@ def _judge(claims: Sequence[Claim], outcome: Outcome) -> tuple[list[Entry], list
     problems = []
     for claim in claims:
         found = [(cell, piece) for cell, piece in outcome.evidence if piece.claim == claim.id]
-        # A notebook that stopped may have had a counterexample still to come.
-        computed = None if outcome.failure else verdict([piece for _, piece in found])
+        computed = verdict([piece for _, piece in found])
         evidence = [{"cell": cell} | asdict(piece) for cell, piece in found]
-        entries.append(asdict(claim) | {"verdict": computed, "evidence": evidence})
-        if outcome.failure or computed == claim.verdict:
+        # A notebook that stopped gives no verdicts, but a new counterexample may be why it stopped.
+        entries.append(
+            asdict(claim) | {"verdict": None if outcome.failure else computed, "evidence": evidence}
+        )
+        surprise = computed == "refuted" and claim.verdict != "corrected"
+        if computed == claim.verdict or (outcome.failure and not surprise):
             continue
         if not found:
             problems.append(f"{_place(outcome.name, None)}: claim {claim.id} has no evidence from this run")

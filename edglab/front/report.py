@@ -98,7 +98,9 @@ def markdown(ledger: Mapping[str, Any]) -> str:
 
 def figure_index(outcomes: Sequence[Outcome]) -> str:
     """figures/README.md."""
-    made = [(f["name"], as_text(f["title"]), _links([o.name])) for o in outcomes for f in o.figures]
+    made = [
+        (f["name"], f["title"].replace("|", r"\|"), _links([o.name])) for o in outcomes for f in o.figures
+    ]
     made.append((GRAPH, "Which statement uses which", "the [report](../checks/REPORT.md)"))
     rows = ([f"[{name}]({name}.png)", f"[PDF]({name}.pdf)", title, maker] for name, title, maker in made)
     lead = (

@@ -83,7 +83,6 @@ SOURCES = {
     ),
 }  # fmt: skip
 CLOUDS = ("sphere", "cow", "swiss-roll", "us-cities")
-PROTEINS = ("1ptq", "1ax8", "1ubq")
 
 _loaded: dict[str, bool] = {}
 

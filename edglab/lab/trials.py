@@ -16,16 +16,6 @@ from edglab.solvers.lagrangian import augmented_lagrangian
 SOLVER_SETTINGS = ("method", "rank", "threshold", "max_iter", "tol", "unit")
 
 
-def with_condition(points: np.ndarray, kappa: float) -> np.ndarray:
-    """Stretch a cloud along its axes, so that its Gram eigenvalues fall geometrically from n to n / kappa.
-
-    The column space stays, and with it the tangent space and the coherence.
-    """
-    n, dim = points.shape
-    axes = np.linalg.svd(geometry.centre(points), full_matrices=False)[0]
-    return axes * np.sqrt(n * np.geomspace(1, 1 / kappa, dim))
-
-
 def draw(points: np.ndarray, rng: np.random.Generator, **model: Any) -> Observations:
     """Sample by the model that the settings name."""
     match sorted(model):
@@ -64,7 +54,7 @@ def recovery(
     options = {name: settings.pop(name) for name in SOLVER_SETTINGS if name in settings}
     points = geometry.gaussian_cloud(n, dim, rng) if points is None else points
     if kappa:
-        points = with_condition(points, kappa)
+        points = geometry.with_condition(points, kappa)
     obs, dim = draw(points, rng, **settings), points.shape[1]
     if noise:
         obs = sampling.with_noise(obs, noise, rng)

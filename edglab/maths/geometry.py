@@ -31,6 +31,16 @@ def gaussian_cloud(n: int, dim: int, rng: np.random.Generator) -> np.ndarray:
     return centre(rng.standard_normal((n, dim)))
 
 
+def with_condition(points: np.ndarray, kappa: float) -> np.ndarray:
+    """Stretch a cloud along its axes, so that its Gram eigenvalues fall geometrically from n to n / kappa.
+
+    The column space stays, and with it the tangent space and the coherence.
+    """
+    n, dim = points.shape
+    axes = np.linalg.svd(centre(points), full_matrices=False)[0]
+    return axes * np.sqrt(n * np.geomspace(1, 1 / kappa, dim))
+
+
 def centring_matrix(n: int) -> np.ndarray:
     """J = I - 11'/n."""
     require_dense("the centring matrix", n, n)

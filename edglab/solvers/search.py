@@ -86,7 +86,7 @@ class Search:
         note = f", with {aside:,} of {size:,} readings set aside as gross errors" if aside else ""
         if self.matched(used, points):
             return Outcome(points, True, "the distances are matched" + note)
-        return Outcome(points, True, "the distances are not matched: this is the best fit found" + note)
+        return Outcome(points, True, "the data is inexact, and this is the best fit found" + note)
 
     def matched(self, misfit: Misfit, points: np.ndarray) -> bool:
         """Whether the misfit is no more than rounding, or than the caller allows."""

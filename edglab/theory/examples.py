@@ -2,20 +2,14 @@
 
 import numpy as np
 
-from edglab.maths.geometry import centre
+from edglab.maths.geometry import with_condition
 from edglab.maths.manifold import LowRank
 from edglab.theory.bound import Setting
 
 
-def conditioned(points: np.ndarray, kappa: float) -> np.ndarray:
-    """The points, centred and stretched so that the Gram matrix has eigenvalues from kappa down to 1."""
-    U = np.linalg.qr(centre(points))[0]
-    return U * np.sqrt(np.geomspace(kappa, 1, points.shape[1]))
-
-
 def cloud(n: int, r: int, rng: np.random.Generator, kappa: float = 2) -> np.ndarray:
-    """A Gaussian cloud with this condition number."""
-    return conditioned(rng.standard_normal((n, r)), kappa)
+    """A Gaussian cloud whose Gram matrix has eigenvalues from kappa down to 1."""
+    return with_condition(rng.standard_normal((n, r)), kappa) * np.sqrt(kappa / n)
 
 
 def two_clusters(n: int) -> tuple[np.ndarray, Setting]:
