@@ -61,7 +61,8 @@ def test_points_can_be_put_at_a_given_distance(rng):
 
 
 # Most bounds are too loose for any experiment to notice a mistyped constant, so each is evaluated here
-# from the paper's formula, at n = e (where log n = 1), r = 2, m = 3e8, beta = 5, nu = 7, mu_1 = 11, kappa = 13.
+# from the paper's formula, at n = e (where log n = 1),
+# r = 2, m = 3e8, beta = 5, nu = 7, mu_1 = 11, kappa = 13.
 S = Setting(e, 2, 3 * 10**8, 5, 7, 11, 13)
 MEAN = 3e8 / S.L
 NORMS = measure.Norms(0, 0, 0, 0)

@@ -75,7 +75,7 @@ def draw(ledger: Mapping[str, Any]) -> Figure:
         boxes[name] = ax.text(*place, label, ha="center", va="center", size=8.5, bbox=box, parse_math=False)
     columns = max(x for x, _ in places.values()) + 1
     inches = {name: np.multiply(place, (12 / columns, 5.3)) for name, place in places.items()}
-    for name, used in ((name, used) for name in uses for used in uses[name]):
+    for name, used in [(user, used) for user in uses for used in uses[user]]:
         others = np.reshape([inches[other] for other in uses if other not in (name, used)], (-1, 2))
         bend = _bend(inches[used], inches[name], others)
         arrow = {"arrowstyle": "-|>", "color": plots.GREY, "lw": 0.7, "connectionstyle": f"arc3,rad={bend}"}
