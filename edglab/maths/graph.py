@@ -24,6 +24,11 @@ def edges(graph: csr_array) -> tuple[np.ndarray, np.ndarray]:
     return i[upper], graph.indices[upper].astype(np.int32)
 
 
+def at_points(n: int, i: np.ndarray, j: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The sum of ``values`` over the pairs of each point."""
+    return np.bincount(i, values, n) + np.bincount(j, values, n)
+
+
 def groups(graph: csr_array) -> list[np.ndarray]:
     """The connected sets of two points or more, the largest first."""
     # On a symmetric graph "strong" gives the same sets, and spares SciPy a transpose.

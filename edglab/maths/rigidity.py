@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 
 from edglab.maths import kernels
 from edglab.maths.geometry import centre, degrees_of_freedom
-from edglab.maths.graph import densest_first, edges, neighbours
+from edglab.maths.graph import at_points, densest_first, edges, neighbours
 from edglab.maths.stiffness import Stiffness, bars
 
 MAX_STRESS_POINTS = 3000  # a stress matrix is dense: 72 MB, and half a second to factorise
@@ -189,11 +189,8 @@ def _freedoms(
         raise _Unsettled
     stress = (tension - np.sum(units * (give[i] - give[j]), axis=1)) / lengths
 
-    def at_points(values: np.ndarray) -> np.ndarray:
-        return (np.bincount(i, values, len(P)) + np.bincount(j, values, len(P)))[free]
-
-    row, inner, scale = np.cumsum(free) - 1, free[i] & free[j], at_points(1 / lengths)
-    omega = np.diag(at_points(stress) + _SHIFT * scale)
+    row, inner, scale = np.cumsum(free) - 1, free[i] & free[j], at_points(len(P), i, j, 1 / lengths)[free]
+    omega = np.diag(at_points(len(P), i, j, stress)[free] + _SHIFT * scale)
     omega[row[i[inner]], row[j[inner]]] = omega[row[j[inner]], row[i[inner]]] = -stress[inner]
     factors = lu_factor(omega.T, overwrite_a=True, check_finite=False)
     kernel = rng.standard_normal((len(scale), 3))

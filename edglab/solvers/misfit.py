@@ -10,7 +10,7 @@ from scipy.linalg.blas import daxpy
 
 from edglab.maths import kernels
 from edglab.maths.geometry import centre
-from edglab.maths.graph import Solver, laplacian_solver
+from edglab.maths.graph import Solver, at_points, laplacian_solver
 from edglab.maths.stiffness import Stiffness, bars
 
 ROUNDING = 1e-15  # of the cloud's radius: no smaller misfit can be computed
@@ -48,7 +48,7 @@ class Misfit:
 
     def at_points(self, values: np.ndarray) -> np.ndarray:
         """The sum of ``values`` over the readings of each point."""
-        return np.bincount(self.i, values, self.n) + np.bincount(self.j, values, self.n)
+        return at_points(self.n, self.i, self.j, values)
 
     @cached_property
     def loads(self) -> np.ndarray:
